@@ -1,0 +1,1 @@
+"""What the Least Distance Lab app is made of."""

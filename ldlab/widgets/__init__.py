@@ -1,0 +1,1 @@
+"""Streamlit inputs that the pages share."""

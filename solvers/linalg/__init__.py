@@ -1,0 +1,1 @@
+"""Factorisations, projections and line searches that methods share."""

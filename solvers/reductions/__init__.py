@@ -1,0 +1,1 @@
+"""One kind of problem restated as another, each with its way back."""
