@@ -1,0 +1,74 @@
+"""MPS and LP files, read by HiGHS. HiGHS only reads: it is never asked to solve."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from solvers.arrays import Matrix
+from solvers.errors import ProblemError
+from solvers.problems import LinearProgram, Problem, QuadraticProgram
+
+SMALLEST = 1e-12
+"""HiGHS drops matrix entries of this size and below, and cannot be set to keep them."""
+
+
+def read_model(text: str, suffix: str) -> Any:
+    """HiGHS's model of a file's text."""
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("small_matrix_value", SMALLEST)
+    highs.setOptionValue("large_matrix_value", np.inf)
+    highs.setOptionValue("infinite_cost", np.inf)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model.{suffix}")
+        path.write_text(text, encoding="utf-8", errors="replace")
+        if highs.readModel(str(path)) == highspy.HighsStatus.kError:
+            raise ProblemError(f"This is not a valid {suffix.upper()} file.")
+    return highs.getModel()
+
+
+def to_problem(model: Any, names: Sequence[str], row_names: Sequence[str]) -> Problem:
+    """A row with two finite sides becomes two rows of A_ub, or one of A_eq if they are equal."""
+    lp = model.lp_
+    for name, kind in zip(names, lp.integrality_, strict=False):
+        if kind.name != "kContinuous":
+            raise ProblemError(
+                f"{name} is an integer or semi-continuous variable; only continuous ones are "
+                "supported."
+            )
+    A = _matrix(lp.a_matrix_, (lp.num_row_, lp.num_col_)).tocsr()
+    low, high = np.array(lp.row_lower_), np.array(lp.row_upper_)
+    equal = np.flatnonzero(low == high)
+    rows, is_upper = np.nonzero(np.isfinite(np.column_stack([low, high])) & (low != high)[:, None])
+    signs = np.where(is_upper, 1.0, -1.0)
+    fields = {
+        "A_ub": sp.diags_array(signs) @ A[rows] if len(rows) else A[rows],
+        "b_ub": np.where(is_upper, high[rows], 0.0 - low[rows]),
+        "ub_names": [row_names[i] for i in rows],
+        "A_eq": A[equal],
+        "b_eq": high[equal],
+        "eq_names": [row_names[i] for i in equal],
+        "bounds": np.column_stack([lp.col_lower_, lp.col_upper_]),
+        "names": names,
+        "constant": lp.offset_ + 0.0,
+    }
+    maximize = lp.sense_.name == "kMaximize"
+    if not np.any(model.hessian_.value_):
+        return LinearProgram(lp.col_cost_, maximize=maximize, **fields)
+    if maximize:
+        raise ProblemError(
+            "The file maximises a quadratic, which can only be minimised. Negate the objective."
+        )
+    triangle = _matrix(model.hessian_, (lp.num_col_, lp.num_col_))
+    return QuadraticProgram(triangle + sp.tril(triangle, -1).T, lp.col_cost_, **fields)
+
+
+def _matrix(stored: Any, shape: tuple[int, int]) -> Matrix:
+    values, rows = np.array(stored.value_, float), np.array(stored.index_, int)
+    return sp.csc_array((values, rows, np.array(stored.start_, int)), shape=shape)
