@@ -57,6 +57,8 @@ class Mark:
     scale: float = 1.0
     shift: Sequence[float] | None = None
     """The mark is drawn at scale · points + shift, so that one unit ball serves every step."""
+    series: int | None = None
+    """Where several runs share a picture, which run this is. It then sets the colour and dash."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Ways for a run to leave the app. Nothing here imports Streamlit."""

@@ -1,0 +1,112 @@
+// One plot: Plotly draws the axes and the marks, and an overlay holds labels and handles.
+
+import { html, rich, svg } from "./dom.js";
+import { Handles } from "./handles.js";
+import { describeAt } from "./hover.js";
+import { annotations } from "./labels.js";
+import { Flat, HOME_CAMERA, Solid } from "./projection.js";
+import { sketchOf } from "./sketch.js";
+import { tracesOf } from "./traces.js";
+
+export const PLOT_CONFIG = {
+  displayModeBar: false, showSendToCloud: false, scrollZoom: true, doubleClick: false, showTips: false,
+};
+
+export class Panel {
+  /**
+   * `memory` keeps the user's zoom or camera, and outlives the panel.
+   * `listener` hears `zoomed()`, and the drags if it has `move`.
+   */
+  constructor(plotly, memory, listener) {
+    Object.assign(this, { plotly, memory, listener });
+    this.plot = html("div", { class: "ldl-plot" });
+    this.notes = svg("g");
+    const grips = svg("g");
+    this.tip = html("div", { class: "ldl-tip", hidden: true });
+    this.title = html("div", { class: "ldl-panel-title" });
+    this.canvas = html("div", {
+      class: "ldl-canvas",
+      pointermove: (event) => this.point(event),
+      pointerleave: () => (this.tip.hidden = true),
+    }, this.plot, svg("svg", { class: "ldl-overlay" }, this.notes, grips), this.tip);
+    this.element = html("div", { class: "ldl-panel" }, this.title, this.canvas);
+    this.handles = new Handles(grips, {
+      hold: () => {
+        // The picture must not move under the pointer.
+        if (!memory.ranges) Object.assign(memory, { ranges: this.projection.ranges, forDrag: true });
+      },
+      move: listener.move,
+    });
+  }
+
+  describe(spec) {
+    this.spec = spec;
+    this.title.replaceChildren(...rich(spec.title));
+    this.element.style.flexGrow = spec.weight;
+  }
+
+  async draw(marks, box, theme) {
+    Object.assign(this, { marks, theme });
+    this.box = box.map((range, axis) => (axis === 1 && this.spec.logY ? range.map(Math.log10) : range));
+    this.project();
+    const first = !this.plot.on;
+    const traces = tracesOf(marks, box.length, theme);
+    // Without a trace of its kind Plotly would fall back to flat axes.
+    if (!traces.length && box.length === 3) traces.push({ type: "scatter3d", x: [], y: [], z: [] });
+    const drawn = this.plotly.react(this.plot, traces, this.projection.layout(), PLOT_CONFIG);
+    this.annotate();
+    await drawn;
+    if (first) this.listen();
+  }
+
+  project() {
+    const { spec, memory, box, theme } = this;
+    const size = [this.canvas.clientWidth, this.canvas.clientHeight].map((length) => Math.max(length, 80));
+    this.projection = box.length === 3
+      ? new Solid(spec, box, memory.camera ?? HOME_CAMERA, ...size, theme)
+      : new Flat(spec, memory.ranges ?? box, ...size, theme);
+  }
+
+  annotate() {
+    const { projection, theme } = this;
+    this.sketch = sketchOf(this.marks, projection);
+    this.handles.show(this.listener.move ? this.spec.handles : [], projection, theme);
+    this.notes.replaceChildren(...annotations(this.sketch, projection, this.handles.grips, theme));
+  }
+
+  listen() {
+    const remember = (change) => {
+      const old = this.projection.ranges;
+      const ranges = ["xaxis", "yaxis"].map((axis, k) => change[`${axis}.range`] ??
+        [0, 1].map((end) => change[`${axis}.range[${end}]`] ?? old[k][end]));
+      if (change["scene.camera"]) this.memory.camera = change["scene.camera"];
+      else if (Object.keys(change).some((key) => /^[xy]axis\.range/.test(key))) {
+        Object.assign(this.memory, { ranges, forDrag: false });
+      } else return false;
+      return true;
+    };
+    this.plot.on("plotly_relayouting", (change) => {
+      if (!remember(change)) return;
+      this.project();
+      this.annotate();
+    });
+    this.plot.on("plotly_relayout", (change) => remember(change) && this.listener.zoomed());
+  }
+
+  point(event) {
+    const corner = this.canvas.getBoundingClientRect();
+    const pixel = [event.clientX - corner.left, event.clientY - corner.top];
+    const idle = this.projection instanceof Flat && !event.buttons;
+    const text = idle ? describeAt(pixel, this.sketch, this.projection) : "";
+    this.tip.hidden = !text;
+    if (!text) return;
+    this.tip.replaceChildren(...rich(text));
+    const left = Math.max(Math.min(pixel[0] + 12, corner.width - this.tip.offsetWidth), 0);
+    Object.assign(this.tip.style, { left: `${left}px`, top: `${Math.max(pixel[1] - 34, 0)}px` });
+  }
+
+  remove() {
+    this.plotly.purge(this.plot);
+    this.element.remove();
+  }
+}

@@ -1,0 +1,191 @@
+// The player: puts the parts together, and draws the wanted step.
+
+import { Commentary } from "./commentary.js";
+import { Convergence } from "./convergence.js";
+import { html, labelledSwitch } from "./dom.js";
+import { savePicture } from "./snapshot.js";
+import { Stage } from "./stage.js";
+import { themeOf } from "./theme.js";
+import { Transport } from "./transport.js";
+
+const LARGE = 1.35;
+const LEAST_HEIGHT = 460;
+// Keys typed into these are not for the player.
+const TAKES_KEYS = "textarea, select, canvas, [contenteditable], [role=slider], [role=dialog], [role=tab], " +
+  "[role=listbox], [role=menu], [role=radio], input:not([type=checkbox])";
+const TAKES_SPACE = "button, a, summary, input[type=checkbox]";
+
+export class Player {
+  /**
+   * `host` is how a server is reached, and an exported file has none. It may have `view(name)` and
+   * `page(index)` to ask for more, `move(move, final)` to take drags, and `shown(view, index)`.
+   */
+  constructor(parent, plotly, host = {}) {
+    Object.assign(this, { host, run: null, follow: false, stale: new Set(), drawing: null });
+    this.stage = new Stage(plotly, { zoomed: () => this.refresh(), move: host.move });
+    this.transport = new Transport(() => this.refresh());
+    this.convergence = new Convergence(plotly, (position) => this.transport.jump(this.transport.nearest("position", position)));
+    this.commentary = new Commentary(this.convergence.element);
+    this.tabs = html("div", { class: "ldl-tabs", role: "group", "aria-label": "View" });
+    this.thinning = html("div", { class: "ldl-thinning" });
+    const main = html("div", { class: "ldl-main" },
+      html("div", { class: "ldl-bar" }, this.tabs, this.tools()),
+      this.stage.element, this.thinning, this.transport.element);
+    this.root = html("div", {
+      class: "ldl-player", "data-testid": "player", tabindex: -1,
+      // After a click the space bar should play, not press that button again.
+      click: (event) => event.detail && event.target.closest("button, label") && this.root.focus({ preventScroll: true }),
+      // The style sheet gives the colour a transition, which is how a change of theme is heard.
+      transitionend: (event) => event.target === this.root && this.refresh("view", "side"),
+    }, html("div", { class: "ldl-grid" }, main, this.commentary.element));
+    parent.append(this.root);
+    this.watch();
+  }
+
+  tools() {
+    const button = (label, title, click) => html("button", { type: "button", title, click }, label);
+    const unzoom = () => {
+      this.stage.forget((memory) => this.stage.panels.some((panel) => panel.memory === memory));
+      this.refresh();
+    };
+    const save = (format) => button(format.toUpperCase(), `Save the picture as ${format.toUpperCase()}`,
+      () => savePicture(this.stage, this.theme, `${this.view}-step-${this.root.dataset.step}`, format));
+    this.resetButton = button("Reset zoom", "Frame the whole run again", unzoom);
+    this.followSwitch = labelledSwitch("Follow", "Zoom in with the iterate", (follow) => {
+      this.follow = follow;
+      this.stage.forget((memory) => memory.ranges);
+      this.refresh();
+    });
+    return html("div", { class: "ldl-tools" }, this.resetButton, this.followSwitch, save("svg"), save("png"));
+  }
+
+  watch() {
+    this.stop = new AbortController();
+    const { signal } = this.stop;
+    document.addEventListener("keydown", (event) => this.press(event), { signal });
+    window.addEventListener("resize", () => this.fit(), { signal });
+    document.fonts.addEventListener("loadingdone", () => this.refresh("side"), { signal });
+    const sizes = new ResizeObserver(() => this.resized() && this.refresh("side"));
+    [this.stage.row, this.convergence.canvas].forEach((element) => sizes.observe(element));
+    signal.addEventListener("abort", () => sizes.disconnect());
+  }
+
+  /** Whether the room for the plots has changed since the last call. */
+  resized() {
+    const before = this.sizes;
+    this.sizes = [this.stage.row, this.convergence.canvas].map((box) => [box.clientWidth, box.clientHeight]).join();
+    return this.sizes !== before;
+  }
+
+  press(event) {
+    const { target, key } = event;
+    const taken = target !== this.transport.scrubber && target.closest?.(key === " " ? `${TAKES_KEYS}, ${TAKES_SPACE}` : TAKES_KEYS);
+    if (taken || event.altKey || event.ctrlKey || event.metaKey || !this.root.isConnected) return;
+    if (this.transport.press(key)) event.preventDefault();
+  }
+
+  /**
+   * Show a run. Beside what payload.py writes it may have: `subject`, which changes with the
+   * problem and then resets the zoom; `cue`, which changes when the player must go to `step`;
+   * `view`, `dragged`, `large`, and `height` in pixels (without it the window is filled).
+   */
+  load(run) {
+    const { transport, run: before } = this;
+    const fresh = !before || before.subject !== run.subject;
+    const wasAtEnd = transport.at === transport.end && transport.at > 0;
+    const index = transport.moments[transport.at]?.index ?? 0;
+    this.run = run;
+    this.stage.forget((memory) => fresh || (memory.forDrag && !run.dragged));
+    if (fresh) transport.setPlaying(false);
+    transport.open(run.moments);
+    const cued = fresh || before.cue !== run.cue ? (run.step ?? 0) : wasAtEnd || run.dragged ? -1 : index;
+    transport.place(cued < 0 ? transport.end : transport.nearest("index", cued));
+    this.root.classList.toggle("ldl-large", Boolean(run.large));
+    this.commentary.open(run);
+    this.noteThinning();
+    this.fit();
+    const named = (name) => run.views.find((view) => view.name === name);
+    return this.choose((named(run.view) ?? run.views[0])?.name);
+  }
+
+  /** Take the height that was asked for, or what is left of the window. */
+  fit() {
+    const top = this.root.getBoundingClientRect().top + window.scrollY + scrolledAbove(this.root);
+    const height = this.run?.height ?? Math.max(window.innerHeight - top - 12, LEAST_HEIGHT);
+    this.root.style.setProperty("--ldl-height", `${Math.floor(height)}px`);
+  }
+
+  choose(name) {
+    const view = this.run.views.find((other) => other.name === name);
+    const focused = this.tabs.contains(document.activeElement);
+    this.tabs.replaceChildren(...this.run.views.map((other) => html("button", {
+      type: "button", "aria-pressed": String(other === view), "data-view": other.name, click: () => this.choose(other.name),
+    }, other.title)));
+    if (focused) this.tabs.querySelector("[aria-pressed=true]")?.focus();
+    if (view && !view.panels && !view.failed && this.run.moments.length) return this.host.view(name);
+    this.view = name;
+    return this.refresh("view", "side");
+  }
+
+  noteThinning() {
+    const { moments, total } = this.run;
+    if (this.stage.dragging) return;
+    this.thinning.hidden = moments.length >= total;
+    this.thinning.replaceChildren(`A long run: ${moments.length} of its ${total.toLocaleString("en")} steps are shown. `);
+    const click = () => this.host.page(moments[this.transport.at].index);
+    if (this.host.page) this.thinning.append(html("button", { type: "button", click }, "Show every step from here"));
+  }
+
+  /** Draw the wanted step. Requests that come while one is being drawn are merged. */
+  refresh(...parts) {
+    if (!this.run) return null;
+    ["step", ...parts].forEach((part) => this.stale.add(part));
+    this.drawing ??= (async () => {
+      try {
+        await null;
+        while (this.stale.size && !this.stop.signal.aborted) await this.draw();
+      } finally {
+        this.drawing = null;
+      }
+    })();
+    return this.drawing;
+  }
+
+  async draw() {
+    const { run, stage, stale, view } = this;
+    const { at } = this.transport;
+    const moment = run.moments[at];
+    this.stale = new Set();
+    if (stale.has("view")) {
+      this.theme = themeOf(this.root, run.large ? LARGE : 1);
+      this.root.dataset.theme = this.theme.dark ? "dark" : "light";
+      stage.open(run.views.find((other) => other.name === view), this.theme);
+      this.followSwitch.hidden = !stage.panels.some((panel) => panel.spec.focus);
+    }
+    this.resetButton.classList.toggle("ldl-idle", !stage.zoomed);
+    if (stale.has("side") && !stage.dragging) this.commentary.reserve(run.moments);
+    if (moment) this.commentary.show(moment);
+    const plots = stale.has("side") ? [this.convergence.draw(run, this.theme)] : [];
+    if (stale.has("side")) this.resized();
+    if (moment) {
+      this.convergence.mark(moment.position);
+      plots.push(stage.draw(at, moment.index, this.follow, this.theme));
+    }
+    await Promise.all(plots);
+    Object.assign(this.root.dataset, { step: moment?.index ?? 0, steps: run.total, view: view ?? "", ack: run.ack ?? 0 });
+    this.host.shown?.(view, moment?.index ?? 0);
+  }
+
+  remove() {
+    this.stop.abort();
+    this.transport.setPlaying(false);
+    this.stage.open(null, this.theme);
+    this.stage.plotly.purge(this.convergence.plot);
+    this.root.remove();
+  }
+}
+
+function scrolledAbove(element) {
+  const parent = element.parentElement;
+  return parent && parent !== document.documentElement ? parent.scrollTop + scrolledAbove(parent) : 0;
+}
