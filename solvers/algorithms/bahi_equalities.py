@@ -111,4 +111,5 @@ METHOD = Method(
     objection=_objection,
     options=(shared.DAMPING,),
     max_iter=shared.MAX_ITER,
+    patience=shared.PATIENCE,
 )

@@ -103,4 +103,5 @@ METHOD = Method(
     ),
     options=(shared.DAMPING,),
     max_iter=shared.MAX_ITER,
+    patience=shared.PATIENCE,
 )

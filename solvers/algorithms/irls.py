@@ -6,7 +6,7 @@ Since |r|^p = |r|^(p−2) · r², freeze the weights w = |r|^(p−2) at the curr
 
 For p ≤ 2 the weighted sum lies above the true one, so every step descends. For p > 2 the step
 z − x is p − 1 times Newton's: undamped, it multiplies the error near the optimum by 2 − p, and
-so cannot settle beyond p = 3. Damping λ = 1/(p − 1) gives Newton's method back.
+so cannot settle once p reaches 3. Damping λ = 1/(p − 1) gives Newton's method back.
 
 The weighted residual w(Az − b) satisfies the normal equations, so it is a dual vector.
 """
@@ -104,7 +104,7 @@ _PHASES = (
 
 METHOD = Method(
     name="irls",
-    summary="Weighs each row by its residual and refits. Undamped, it oscillates beyond p = 3.",
+    summary="Weighs each row by its residual and refits. Undamped, it oscillates for p ≥ 3.",
     source="Textbook",
     kinds=("fit",),
     run=_run,

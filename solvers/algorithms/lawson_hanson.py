@@ -16,7 +16,8 @@ from solvers.constraints import Dual
 from solvers.linalg.active_set import ActiveSet, Move, most_releases, size_objection
 from solvers.linalg.nearest_point import UNPROVED_CONFLICT, HalfSpaces, approaches
 from solvers.method import Method, Phase, Settings, Steps
-from solvers.problems import Fit, MinNorm, NormProblem, Problem
+from solvers.problems import Fit, MinNorm, Problem
+from solvers.reductions.least_distance import with_quadratic_programs
 from solvers.step import Step, shown
 
 _MOST_ENTRIES = 10_000_000
@@ -85,8 +86,8 @@ def _columns(problem: Problem) -> int:
     return problem.n if isinstance(problem, Fit) else HalfSpaces.count(problem.constraints)
 
 
-def _objection(problem: Problem) -> str | None:
-    if isinstance(problem, NormProblem) and problem.p != 2:
+def _objection(problem: Fit | MinNorm) -> str | None:
+    if problem.p != 2:
         return "needs p = 2"
     if isinstance(problem, Fit) and not problem.signed.any():
         return "needs x ≥ 0"
@@ -164,7 +165,7 @@ def _least_norm_phases() -> tuple[Phase, ...]:
     )
 
 
-METHOD = Method(
+_ON_NORMS = Method(
     name="lawson-hanson",
     summary="Changes the set of binding constraints one at a time, and ends exactly.",
     source="Lawson and Hanson (1974)",
@@ -176,3 +177,4 @@ METHOD = Method(
     objection=_objection,
     max_iter=lambda problem: most_releases(_columns(problem)),
 )
+METHOD = with_quadratic_programs(_ON_NORMS)

@@ -113,4 +113,5 @@ METHOD = Method(
     objection=lambda problem: shared.objection(problem.p, len(problem.b) * problem.n),
     options=(shared.DAMPING,),
     max_iter=shared.MAX_ITER,
+    patience=shared.PATIENCE,
 )

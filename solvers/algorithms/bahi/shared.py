@@ -14,6 +14,8 @@ from solvers.step import Step, shown
 
 SOURCE = "Bahi (1993)"
 MAX_ITER = 3000
+# β rises in every iteration, but can take long to pass a lucky bound that the certificate met.
+PATIENCE = 500
 ROUNDING_REACHED = "The lower bound cannot be raised any further in double precision."
 DAMPING = Option(
     "damping",
