@@ -1,0 +1,133 @@
+"""Han's method: Newton steps with an exact line search on the squared violations.
+
+S.-P. Han, "Least-Squares Solution of Linear Inequalities", 1980. The iteration itself is in
+`solvers.linalg.least_violation`. Here it runs on the user's inequalities (section 3), or on the
+primal-dual system of a linear program (section 5).
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.algorithms.han.listing import HanDetails, listing
+from solvers.algorithms.han.primal_dual import PrimalDual
+from solvers.algorithms.han.uniqueness import is_unique
+from solvers.arrays import stack
+from solvers.constraints import Dual
+from solvers.linalg.least_violation import Move, Point, System
+from solvers.method import Method, Settings, Steps
+from solvers.problems import Inequalities, LinearProgram
+from solvers.step import Step
+
+__all__ = ["METHOD", "HanDetails", "is_unique"]
+
+# The primal-dual system is dense, with a column for each variable and for each constraint.
+_LARGEST_PROGRAM = 1500
+_AT_REST = "The violation falls no further in double precision."
+
+
+def _run(problem: Inequalities | LinearProgram, settings: Settings) -> Steps:
+    if isinstance(problem, LinearProgram):
+        return _linear_program(problem, settings)
+    return _inequalities(problem, settings)
+
+
+def _inequalities(problem: Inequalities, settings: Settings) -> Steps:
+    system = System(stack([problem.A, problem.B]), np.r_[problem.b, problem.c], len(problem.b))
+
+    def judged(step: Step, point: Point) -> Step:
+        """Only a stationary point can be the answer, so no other pays for a certificate."""
+        if not point.stationary:
+            return step
+        unique = is_unique(problem, point.x) if settings.detailed else None
+        details = replace(step.details, solved=True, unique=unique)
+        return replace(step, details=details, check=True, dual=Dual(residual=point.residual))
+
+    # A norm is never negative, and no better bound is known before the end.
+    start = system.at(np.zeros(problem.n) if settings.x0 is None else settings.x0)
+    yield judged(replace(_start(start), lower_bound=0.0), start)
+    for iteration, move in enumerate(system.moves(start), 1):
+        *before, last = _phases(iteration, system, move, settings)
+        yield from before
+        step = judged(last, move.point)
+        if move.origin.stationary:
+            # The residual proved too little: the step's own residual has less rounding in it.
+            step = replace(step, dual=Dual(residual=move.multipliers))
+        yield step
+    return _AT_REST
+
+
+def _linear_program(problem: LinearProgram, settings: Settings) -> Steps:
+    pair = PrimalDual(problem)
+    system = pair.system
+
+    def judged(step: Step, point: Point) -> Iterator[Step]:
+        details = replace(step.details, solved=point.satisfies)
+        step = replace(step, x=pair.primal(point.x), details=details)
+        yield replace(step, dual=pair.dual(point.x), check=True)
+        if point.stationary and not point.satisfies:
+            evidence = pair.evidence(point.x, system.proof(point))
+            yield replace(step, phase="no optimum", evidence=evidence)
+
+    start = system.at(pair.start(settings.x0))
+    yield from judged(_start(start), start)
+    for iteration, move in enumerate(system.moves(start), 1):
+        *before, last = _phases(iteration, system, move, settings, pair)
+        yield from (replace(step, x=pair.primal(step.x)) for step in before)
+        yield from judged(last, move.point)
+    return _AT_REST
+
+
+def _start(point: Point) -> Step:
+    return Step(0, "start", point.x, HanDetails.at(point), check=False)
+
+
+def _phases(
+    iteration: int, system: System, move: Move, settings: Settings, pair: PrimalDual | None = None
+) -> tuple[Step, Step, Step]:
+    """One iteration's steps. Their x is in the system's variables."""
+    origin = move.origin
+    ends = origin.x, origin.x + move.direction
+    start, full_step = ends if pair is None else map(pair.primal, ends)
+    chosen = HanDetails.at(origin)
+    aimed = replace(chosen, origin=start, full_step=full_step, line=move.line)
+    moved = replace(aimed, violation=move.point.violation, length=move.length)
+    condition = system.subsets.condition(origin.active) if settings.detailed else math.nan
+    return (
+        Step(iteration, "active rows", origin.x, chosen, check=False),
+        Step(iteration, "direction", origin.x, aimed, check=False, condition=condition),
+        Step(iteration, "line search", move.point.x, moved, check=False),
+    )
+
+
+def _objection(problem: Inequalities | LinearProgram) -> str | None:
+    if isinstance(problem, LinearProgram):
+        if _size(problem) > _LARGEST_PROGRAM:
+            return f"takes linear programs of up to {_LARGEST_PROGRAM} variables and constraints"
+        return None
+    if problem.least_norm:
+        return "finds one of the solutions, not the shortest"
+    return None if problem.constraints.is_free else "treats every row as soft, and some are hard"
+
+
+def _size(problem: Inequalities | LinearProgram) -> int:
+    c = problem.constraints
+    bounds = np.count_nonzero(c.lower[c.with_lower]) + len(c.with_upper)
+    return int(problem.n + len(c.b_ub) + len(c.b_eq) + bounds)
+
+
+METHOD = Method(
+    name="han",
+    summary="Least squares on the violated rows, then an exact line search; ends in a few steps.",
+    source="Han (1980)",
+    kinds=("inequalities", "lp"),
+    run=_run,
+    phases=listing,
+    objection=_objection,
+    takes_start=True,
+    max_iter=lambda problem: 500 + 10 * _size(problem),
+    # A linear program's own x may get worse for long while the system's violation falls.
+    patience=10_000,
+)

@@ -1,0 +1,101 @@
+"""Least violation under hard constraints, as a short series of Han's problems.
+
+First the hard rows Gx ≤ h are solved on their own. If a residual z remains, then z ≥ 0, G'z = 0
+and h'z = −‖z‖² < 0, which is Farkas's proof that they conflict. Otherwise the method of
+multipliers minimises
+
+    ½‖(Ax − b)₊‖² + ½‖(w(Gx − h) + λ/w)₊‖²,    then sets    λ ← (λ + w²(Gx − h))₊.
+
+The shift λ/w, and not an ever larger weight w, is what brings x onto the constraints.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.arrays import Array, dense
+from solvers.constraints import Dual
+from solvers.linalg.least_squares import least_squares
+from solvers.linalg.least_violation import Move, System
+from solvers.problems import Inequalities
+from solvers.step import Farkas
+
+# The hard rows' weight in each round, against the largest soft row.
+_WEIGHTS = (1e2, 1e3, *[1e4] * 8, *[1e5] * 5, *[1e6] * 5)
+
+
+class HardRows:
+    """A problem's hard constraints and bounds, as rows of length 1."""
+
+    def __init__(self, problem: Inequalities) -> None:
+        self.problem = problem
+        hard = problem.constraints
+        G, h = hard.inequalities()
+        M = np.vstack([G, dense(hard.A_eq)])
+        lengths = np.linalg.norm(M, axis=1)
+        self.lengths = np.where(lengths > 0, lengths, 1.0)
+        self.system = System(M / self.lengths[:, None], np.r_[h, hard.b_eq] / self.lengths, len(h))
+
+    def dual(self, weights: Array) -> Dual:
+        """The multipliers of the constraints as typed, from those of the rows."""
+        parts = np.split(weights / self.lengths, [self.system.one_sided])
+        return self.problem.constraints.dual(*parts)
+
+    def farkas(self, residual: Array) -> Farkas:
+        dual = self.dual(residual)
+        return Farkas(dual.ub, dual.eq)
+
+
+class Compromise:
+    """The method of multipliers. Once `moves` is spent, `x` is a minimiser."""
+
+    def __init__(self, hard: HardRows, x: Array) -> None:
+        problem, rows = hard.problem, hard.system
+        self.hard, self.x = hard, x
+        A, B = dense(problem.A), dense(problem.B)
+        self._size = max(np.linalg.norm(np.vstack([A, B]), axis=1).max(), 0.0) or 1.0
+        # The hard rows go between A and B, which keeps the inequalities before the equations.
+        self._system = System(
+            np.vstack([A, rows.M, B]), np.r_[problem.b, rows.b, problem.c], len(A) + rows.one_sided
+        )
+        self._is_hard = np.zeros(len(self._system.b), dtype=bool)
+        self._is_hard[len(A) : len(A) + len(rows.b)] = True
+        self._multipliers = np.zeros(len(rows.b))
+
+    def moves(self) -> Iterator[Move]:
+        rows, least = self.hard.system, np.inf
+        for weight in _WEIGHTS:
+            system = self._weighted(weight * self._size)
+            point = system.at(self.x)
+            for move in system.moves_to_solution(point):
+                point, self.x = move.point, move.point.x
+                yield move
+            last = system.move(point)
+            self.x = point.x + last.direction if last.is_slight else point.x
+            self._multipliers = weight * self._size * last.multipliers[self._is_hard]
+            # Each row must hold, and be tight if it has a multiplier.
+            excess = rows.M @ self.x - rows.b
+            error = np.abs(excess[(excess > 0) | (self._multipliers != 0)]).max(initial=0.0)
+            size = np.abs(self.x).max()
+            if error <= 1e-15 * size or least / 2 < error <= 1e-12 * size or not len(excess):
+                return
+            least = error
+
+    def dual(self) -> Dual:
+        """The residual and the multipliers, balanced without the weights that blur them."""
+        system = self._system
+        y = system.at(self.x).residual
+        y[self._is_hard] = self._multipliers
+        counted = y > 0
+        counted[system.one_sided :] = True
+        rows = system.M[counted] * np.where(self._is_hard, self._size, 1.0)[counted, None]
+        units = np.where(self._is_hard, self._size, 1.0)[counted]
+        y[counted] -= units * (rows @ least_squares(rows, y[counted] / units))
+        return replace(self.hard.dual(y[self._is_hard]), residual=y[~self._is_hard])
+
+    def _weighted(self, weight: float) -> System:
+        weights = np.where(self._is_hard, weight, 1.0)
+        b = weights * self._system.b
+        b[self._is_hard] -= self._multipliers / weight
+        return replace(self._system, M=weights[:, None] * self._system.M, b=b)
