@@ -1,0 +1,1 @@
+"""Clipped polyhedra, balls, level sets and slices, in NumPy and SciPy alone."""

@@ -1,0 +1,75 @@
+"""Looking at many dimensions through a plane."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+from ldlab.geometry import boxes
+from ldlab.geometry.outlines import compass
+from ldlab.geometry.polyhedra import Polyhedron
+from solvers.arrays import Array
+from solvers.linalg.least_squares import column_scales
+
+_MOST_PROGRAMS = 120
+
+
+def principal_plane(points: Array) -> Array:
+    """Two orthonormal columns that span the directions in which the points spread most.
+
+    Where the points lie on a line, or coincide, the plane is completed by the direction to the
+    origin or else by an axis.
+    """
+    n = points.shape[1]
+    centre = points.mean(axis=0)
+    _, spread, directions = np.linalg.svd(points - centre, full_matrices=False)
+    real = directions[spread > 1e-9 * np.abs(points).max()]
+    basis = np.zeros((n, 0))
+    for candidate in (*real[:2], centre, *np.eye(3, n)):
+        rest = candidate - basis @ (basis.T @ candidate)
+        length = np.linalg.norm(rest)
+        if basis.shape[1] < 2 and length > 1e-6 * np.linalg.norm(candidate):
+            # A fixed sign keeps the picture from flipping when the data changes a little.
+            basis = np.column_stack([basis, rest / length * np.sign(rest[np.abs(rest).argmax()])])
+    return basis
+
+
+def shadow(region: Polyhedron, basis: Array, box: Array) -> Polyhedron:
+    """The projection of a polyhedron on the plane of two orthonormal columns, true within a box.
+
+    Each linear program gives a point of the shadow and a line that supports it. The chord between
+    two neighbouring points is an edge unless the program along its normal finds a point beyond.
+    """
+    units, centre = boxes.sides(box), box.mean(axis=1)
+    inside = region & Polyhedron.of(np.vstack([basis.T, -basis.T]), np.r_[box[:, 1], -box[:, 0]])
+    normals, offsets = [], []
+
+    def furthest(direction: Array) -> Array | None:
+        x = _maximiser(inside, basis @ (direction / units), float(units.max()))
+        if x is None:
+            return None
+        point = (x @ basis - centre) / units
+        normals.append(direction / units)
+        offsets.append(normals[-1] @ (x @ basis))
+        return point
+
+    ring = [point for d in compass(4) if (point := furthest(d)) is not None]
+    if not ring:
+        return Polyhedron.of(np.zeros(2), -1.0)
+    chords = list(zip(ring, ring[1:] + ring[:1], strict=True))
+    while chords and len(normals) < _MOST_PROGRAMS:
+        start, end = chords.pop(0)
+        length = np.linalg.norm(end - start)
+        if length > 1e-9:
+            outward = np.array([end[1] - start[1], start[0] - end[0]]) / length
+            point = furthest(outward)
+            if point is not None and outward @ (point - start) > 1e-9:
+                chords += [(start, point), (point, end)]
+    return Polyhedron.of(np.array(normals), np.array(offsets))
+
+
+def _maximiser(region: Polyhedron, direction: Array, size: float) -> Array | None:
+    """Rows and lengths are brought to size 1, because the solver's tolerances are absolute."""
+    scales = column_scales(region.A.T)
+    A, b, equal = region.A / scales[:, None], region.b / scales / size, region.equal
+    cost = -direction / np.abs(direction).max()
+    found = linprog(cost, A[~equal], b[~equal], A[equal], b[equal], bounds=(None, None))
+    return found.x * size if found.status == 0 else None

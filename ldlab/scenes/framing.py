@@ -1,0 +1,91 @@
+"""What is worth having in view.
+
+Distances are measured from the goal. What must be seen sets a radius; corners of the region and
+points of the path are let in if they lie within a few times that radius. So one wild iterate or
+one distant bound does not shrink the rest to a dot.
+"""
+
+import numpy as np
+
+from ldlab.geometry import boxes
+from ldlab.geometry.polyhedra import Polyhedron
+from solvers.arrays import Array
+
+_CORNERS_WITHIN = 3.0
+_PATH_WITHIN = 10.0
+# Beyond this ratio of its sides a picture with equal scales shows only a line.
+_MOST_UNEVEN = 25.0
+
+
+def action(goal: Array, include: Array, path: Array, region: Polyhedron | None) -> Array:
+    """The points to frame."""
+
+    def distances(points: Array) -> Array:
+        return np.abs(points - goal).max(axis=1)
+
+    landmarks = _landmarks(region, goal, path) if region else np.zeros((0, len(goal)))
+    noise = 1e-6 * max(np.abs(goal).max(), np.median(distances(path)))
+    marked = np.sort(distances(landmarks))
+    marked = marked[marked > noise]
+    radius = distances(include).max(initial=0.0)
+    if radius <= noise:
+        radius = _cluster(marked) or np.abs(goal).max() or np.median(distances(path))
+    radius = max(radius, _quartile(distances(path)) / _PATH_WITHIN, marked[:1].sum() / _PATH_WITHIN)
+    path = path[distances(path) <= _PATH_WITHIN * radius]
+    radius = max(radius, distances(path).max(initial=0.0) / 2)
+    landmarks = landmarks[distances(landmarks) <= _CORNERS_WITHIN * radius]
+    seen = np.vstack([goal, include, path, landmarks])
+    return (
+        seen if distances(seen).max() > noise else np.vstack([seen, goal - radius, goal + radius])
+    )
+
+
+def close_up(track: Array, index: int, goal: Array, more: Array) -> Array:
+    """The points to follow: the current one, the one before, the goal and `more`."""
+    elsewhere = np.flatnonzero((track[:index] != track[index]).any(axis=1))
+    if not len(elsewhere):
+        elsewhere = np.flatnonzero((track != track[index]).any(axis=1))[:1]
+    return np.vstack([track[index], track[elsewhere[-1:]], goal, more])
+
+
+def uneven_units(seen: Array, region: Polyhedron | None) -> Array | None:
+    """A length for each axis if the variables' units differ too much for one scale, else None.
+
+    A path may be flat by chance, so the sizes of the coefficients have to agree.
+    """
+    spans = np.ptp(seen, axis=0)
+    if region is None or not spans.max() > _MOST_UNEVEN * spans.min() > 0:
+        return None
+    sizes = np.abs(region.A)
+    short, long = sizes[:, spans.argmin()], sizes[:, spans.argmax()]
+    both = (short > 0) & (long > 0)
+    if both.any():
+        ratio = np.median(short[both] / long[both])
+        return spans if _MOST_UNEVEN / 5 < ratio > 1e-3 * spans.max() / spans.min() else None
+    return spans if spans.min() > 1e-6 * np.abs(seen[:, spans.argmin()]).max() > 0 else None
+
+
+def _landmarks(region: Polyhedron, goal: Array, path: Array) -> Array:
+    """The region's corners; if it has none, the nearest point of each boundary."""
+    lengths = np.linalg.norm(region.A, axis=1)
+    normals = region.A[lengths > 0] / lengths[lengths > 0, None]
+    gaps = region.b[lengths > 0] / lengths[lengths > 0] - normals @ goal
+    if len(goal) <= 3 and len(gaps):
+        size = max(np.median(np.abs(gaps)), np.abs(goal).max(), _quartile(np.abs(path - goal)))
+        corners = region.clipped(boxes.around(goal, 1e3 * (size or 1.0))).corners
+        if len(corners) > 1:
+            return corners
+    return goal + gaps[:, None] * normals
+
+
+def _cluster(distances: Array) -> float:
+    """The largest of some rising distances before a wide gap, once half of them are in."""
+    if not len(distances):
+        return 0.0
+    rest = distances[(len(distances) - 1) // 2 :]
+    gaps = np.flatnonzero(rest[1:] > _PATH_WITHIN * rest[:-1])
+    return float(rest[gaps[0] if len(gaps) else -1])
+
+
+def _quartile(values: Array) -> float:
+    return float(np.quantile(values, 0.25, method="lower"))

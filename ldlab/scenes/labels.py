@@ -1,0 +1,48 @@
+"""Numbers and constraints in a few characters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ldlab.scenes.model import literal
+from solvers.arrays import Array
+
+_LONGEST = 28
+
+
+def number(value: float, digits: int = 4) -> str:
+    if np.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    text = f"{mantissa}e{int(exponent)}" if exponent else mantissa
+    if exponent and 0 < int(exponent) < 6:
+        text = f"{float(text):.0f}"
+    return text.replace("-", "−")
+
+
+def combination(row: Array, names: Sequence[str]) -> str:
+    """A sum such as "x − 2y"."""
+    text = ""
+    for j in np.flatnonzero(row):
+        size, name = number(abs(row[j]), 3), literal(names[j])
+        gap = " " if "e" in size or len(name.rstrip("0123456789_")) > 1 else ""
+        term = name if size == "1" else size + gap + name
+        sign = ("−", "")[int(row[j] > 0)] if not text else (" − ", " + ")[int(row[j] > 0)]
+        text += sign + term
+    return text or "0"
+
+
+def relation(row: Array, right: float, names: Sequence[str], equal: bool = False) -> str:
+    """row·x ≤ right, or = right, turned round if that leaves fewer minus signs."""
+    signs = np.sign(row[row != 0])
+    votes = signs.sum() + 0.9 * np.sign(right) + 0.05 * signs[:1].sum()
+    turned = (signs < 0).any() and (votes < 0 or (signs < 0).all())
+    if turned:
+        row, right = -row, -right
+    sense = "=" if equal else "≥" if turned else "≤"
+    return f"{combination(row, names)} {sense} {number(right)}"
+
+
+def short(text: str, otherwise: str) -> str:
+    """The text if it fits along a line."""
+    return text if len(text) <= _LONGEST else otherwise

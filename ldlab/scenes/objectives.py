@@ -1,0 +1,109 @@
+"""A problem's objective as a picture: its level sets."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ldlab.geometry.balls import norms
+from ldlab.geometry.levels import Convex
+from ldlab.scenes.labels import number
+from ldlab.scenes.model import Role
+from ldlab.scenes.run import Run
+from ldlab.scenes.scene import Layer
+from ldlab.scenes.space import Marks, Space
+from solvers import Fit, Inequalities, LinearProgram, MinNorm, QuadraticProgram
+from solvers.arrays import Array, dense
+from solvers.problems import Problem
+
+
+def objective_function(problem: Problem) -> Convex:
+    """The objective at many points at once, one in a row."""
+    match problem:
+        case MinNorm():
+            return lambda x: norms(x, problem.p)
+        case Fit():
+            return lambda x: norms(x @ problem.A.T - problem.b, problem.p)
+        case Inequalities():
+            return lambda x: np.hypot(
+                np.linalg.norm(np.maximum(x @ problem.A.T - problem.b, 0.0), axis=1),
+                np.linalg.norm(x @ problem.B.T - problem.c, axis=1),
+            )
+        case QuadraticProgram():
+            return lambda x: ((x @ problem.P / 2 + problem.q) * x).sum(axis=1) + problem.constant
+    assert isinstance(problem, LinearProgram)
+    return lambda x: x @ problem.c + problem.constant
+
+
+@lru_cache(maxsize=8)
+def bowl(problem: QuadraticProgram) -> tuple[Array, Array] | None:
+    """The unconstrained minimum and the axes of the level set ½ above it, if P is definite."""
+    P = dense(problem.P)
+    if not (P.diagonal() > 0).all():
+        return None
+    units = 1 / np.sqrt(P.diagonal())
+    curvatures, directions = np.linalg.eigh(units[:, None] * P * units)
+    if curvatures[0] <= 1e-10 * curvatures[-1]:
+        return None
+    axes = units[:, None] * directions / np.sqrt(curvatures)
+    return -axes @ (axes.T @ problem.q), axes
+
+
+def level_set(
+    space: Space, problem: Problem, level: float, role: Role, inside: Array, name: str = ""
+) -> Marks:
+    """Where the objective equals `level`. `inside` is a point at which it is no higher."""
+    if not np.isfinite(level):
+        return []
+    style = {"name": name, "hover": f"objective {number(level, 7)}"}
+    if isinstance(problem, MinNorm):
+        return space.ball(level, problem.p, role, None, **style)
+    if isinstance(problem, LinearProgram):
+        return space.hyperplane(problem.c, level - problem.constant, role, **style)
+    if isinstance(problem, QuadraticProgram) and (shape := bowl(problem)):
+        centre, axes = shape
+        rise = level - problem.objective(centre)
+        return space.ellipsoid(centre, np.sqrt(2 * rise) * axes, role, **style) if rise > 0 else []
+    return space.level_set(objective_function(problem), level, inside, role, **style)
+
+
+def contours(run: Run, count: int = 5) -> Layer:
+    """Faint level curves spread over the view. They are drawn for two variables only."""
+    f = objective_function(run.problem)
+
+    def fixed(space: Space) -> Marks:
+        if run.problem.n != 2:
+            return []
+        across, up = np.meshgrid(*np.linspace(*space.box.T, 21).T)
+        grid = np.column_stack([across.ravel(), up.ravel()])
+        values = f(grid)
+        # Squared shares of the view's area make rings that are evenly spaced.
+        shares = (np.arange(1, count + 1) / (count + 0.3)) ** (1 if run.problem.kind == "lp" else 2)
+        lowest = grid[values.argmin()]
+        levels = np.unique(np.quantile(values, shares))
+        return [
+            m for level in levels for m in level_set(space, run.problem, level, "level", lowest)
+        ]
+
+    return Layer(fixed)
+
+
+def current_level(run: Run, name: str = "level of the iterate") -> Layer:
+    """The level set through the current point."""
+
+    def moving(space: Space, index: int) -> Marks:
+        x = run.points[index]
+        level = run.problem.objective(x)
+        inside = run.goal if run.problem.objective(run.goal) < level else x
+        return level_set(space, run.problem, level, "ball", inside, name)
+
+    return Layer(moving=moving)
+
+
+def bound_level(run: Run, name: str = "") -> Layer:
+    """The level set at the proved bound: no feasible point lies beyond it."""
+    name = name or ("upper bound" if run.problem.maximize else "lower bound")
+
+    def moving(space: Space, index: int) -> Marks:
+        return level_set(space, run.problem, run.steps[index].lower_bound, "bound", run.goal, name)
+
+    return Layer(moving=moving)

@@ -1,0 +1,79 @@
+"""A recorded run, as the scenes see it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from solvers import ProblemError, Result, Status, Step, solve
+from solvers.algorithms.table import method_named, method_names
+from solvers.arrays import Array
+
+# A picture can do without the optimum, but not wait for it.
+_SECONDS_FOR_OPTIMUM = 2.0
+
+
+@dataclass(frozen=True)
+class Plane:
+    """How to look at more than three variables."""
+
+    kind: Literal["slice", "projection"] = "slice"
+    """A slice passes through the iterate, and moves with it."""
+    variables: tuple[int, int] | None = None
+    """The two variables on the axes, or None for the principal plane of the path."""
+
+
+DEFAULT_PLANE = Plane()
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A result, and the user's choices of how to draw it."""
+
+    result: Result
+    plane: Plane = DEFAULT_PLANE
+    p_path: bool = False
+    """Whether to show the path of the optimum as p goes from 1 to inf."""
+
+    @property
+    def problem(self) -> Any:
+        """The problem. Each scene knows of which kind."""
+        return self.result.problem
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The recorded steps; for a run without any, one that holds its last point."""
+        x = self.result.x
+        return self.result.steps or (Step(0, "", x, objective=self.problem.objective(x)),)
+
+    @cached_property
+    def points(self) -> Array:
+        """The point of each step, one in a row."""
+        return np.array([step.x for step in self.steps])
+
+    @cached_property
+    def optimum(self) -> Array | None:
+        """A certified optimum, found by another method if need be; None if there is none."""
+        result = self.result
+        if not result.status.is_verdict:
+            return certified_optimum(self.problem)
+        return result.x if result.status == Status.OPTIMAL else None
+
+    @cached_property
+    def goal(self) -> Array:
+        """Where the run is heading: the optimum, or else the point that it ends with."""
+        return self.result.x if self.optimum is None else self.optimum
+
+    @property
+    def takes_start(self) -> bool:
+        name = self.result.method
+        return name in method_names() and method_named(name).takes_start
+
+
+def certified_optimum(problem: Any) -> Array | None:
+    try:
+        result = solve(problem, time_limit=_SECONDS_FOR_OPTIMUM)
+    except ProblemError:
+        return None
+    return result.x if result.status == Status.OPTIMAL else None
