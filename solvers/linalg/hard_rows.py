@@ -67,13 +67,12 @@ class Compromise:
         rows, least = self.hard.system, np.inf
         for weight in _WEIGHTS:
             system = self._weighted(weight * self._size)
-            point = system.at(self.x)
-            for move in system.moves_to_solution(point):
-                point, self.x = move.point, move.point.x
+            for move in system.moves(system.at(self.x)):
+                self.x = move.point.x
+                if move.is_refinement:
+                    break
                 yield move
-            last = system.move(point)
-            self.x = point.x + last.direction if last.is_slight else point.x
-            self._multipliers = weight * self._size * last.multipliers[self._is_hard]
+            self._multipliers = weight * self._size * move.multipliers[self._is_hard]
             # Each row must hold, and be tight if it has a multiplier.
             excess = rows.M @ self.x - rows.b
             error = np.abs(excess[(excess > 0) | (self._multipliers != 0)]).max(initial=0.0)

@@ -6,6 +6,9 @@ It minimises f(x) = ½‖(Mx − b)₊‖². With I the rows that are active or 
 
 This is Newton's method wherever f has a Hessian, and it ends after finitely many steps
 (S.-P. Han, "Least-Squares Solution of Linear Inequalities", 1980, Theorem 4.10).
+
+In floating point, a row whose excess is only rounding is on neither side. It counts as tight
+and stays in I, until the sign of its multiplier shows that it is holding x back.
 """
 
 from collections.abc import Iterator
@@ -14,17 +17,20 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import Array, Mask, Matrix
+from solvers.arrays import EPS, Array, Mask, Matrix
 from solvers.linalg.piecewise_quadratic import PiecewiseQuadratic, violations
 from solvers.linalg.row_subsets import RowSubsets, row_subsets
 from solvers.norms import norm
 
 # The share of its terms under which a sum may be nothing but rounding.
-_ROUNDING = 1e-13
-# The cosine between the residual and every column under which the gradient counts as 0.
+_ROUNDING = 16 * EPS
+# The cosine between the residual and the columns under which the gradient counts as 0.
 _ORTHOGONAL = 1e-10
-# Steps that no longer lower f still refine x, but only the first few do.
-_MOST_IDLE = 5
+# Steps from a solution still refine it, but only the first few do.
+_MOST_REFINEMENTS = 4
+# Steps that only bring a row into I may leave f as it is, but not for this long.
+_MOST_IDLE = 30
+_MOST_RELEASES = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +43,18 @@ class Point:
     """The 2-norm of the residual."""
     gradient: Array
     active: Mask
-    """The set I: the equations, and the inequalities that are violated or tight."""
-    satisfies: bool
-    """Whether every row holds, up to rounding."""
+    """The equations, and the inequalities that are violated or tight."""
+    tight: Mask
+    """The inequalities whose excess is only rounding."""
+    noise: float
+    """The rounding in the violation."""
     stationary: bool
-    """Whether x is a least-squares solution, up to rounding."""
+    """Whether the gradient is 0 as far as rounding lets one tell."""
+
+    @property
+    def satisfies(self) -> bool:
+        """Whether every row holds, up to rounding."""
+        return self.violation <= self.noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +62,8 @@ class Move:
     """One iteration."""
 
     origin: Point
+    rows: Mask
+    """The set I."""
     direction: Array
     line: PiecewiseQuadratic
     length: float
@@ -57,12 +72,12 @@ class Move:
     @property
     def multipliers(self) -> Array:
         """The residual y of the least-squares step. M'y = 0, so y ≥ 0 makes it a proof."""
-        return np.where(self.origin.active, self.origin.residual + self.line.rate, 0.0)
+        return np.where(self.rows, self.origin.residual + self.line.rate, 0.0)
 
     @property
-    def is_slight(self) -> bool:
-        """Whether the full step is a refinement, too short for the line search to judge."""
-        return norm(self.direction) <= 1e-8 * norm(self.origin.x)
+    def is_refinement(self) -> bool:
+        """Whether the origin was a solution already, so that the step only removes rounding."""
+        return _gains_nothing(self.origin, self.line.rate[self.rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,54 +93,62 @@ class System:
         return row_subsets(self.M)
 
     def at(self, x: Array) -> Point:
-        return self._point(x, self.M @ x - self.b if x.any() else -self.b, 0.0)
+        return self._point(x, self.M @ x - self.b if x.any() else -self.b, x)
 
     def moves(self, point: Point) -> Iterator[Move]:
         """The iterations from a point, for as long as they achieve anything."""
-        least, idle = point.violation, 0
-        while idle < _MOST_IDLE and point.gradient.any():
+        least, idle, refinements = point.violation, 0, 0
+        while idle < _MOST_IDLE and refinements < _MOST_REFINEMENTS:
             move = self.move(point)
             yield move
             point = move.point
-            idle = 0 if point.violation < least * (1 - 1e-15) else idle + 1
+            idle = 0 if point.violation < least * (1 - _ROUNDING) else idle + 1
+            refinements = refinements + 1 if move.is_refinement else 0
             least = min(least, point.violation)
 
-    def moves_to_solution(self, point: Point) -> Iterator[Move]:
-        """The iterations up to the first least-squares solution."""
-        if not point.stationary:
-            for move in self.moves(point):
-                yield move
-                if move.point.stationary:
-                    return
-
-    def proof(self, point: Point) -> Array:
-        """The residual at a solution, with what rounding left of M'y = 0 projected away."""
-        if point.satisfies:
-            return np.zeros(len(self.b))
-        return self.move(point).multipliers
-
     def move(self, origin: Point) -> Move:
-        direction = self.subsets.step(origin.active, origin.residual, origin.gradient)
-        line = PiecewiseQuadratic(origin.excess, self.M @ direction, self.one_sided)
+        rows, direction, rate = self._direction(origin)
+        line = PiecewiseQuadratic(origin.excess, rate, self.one_sided)
         length = line.smallest_minimiser()
-        x, change = origin.x + length * direction, length * line.rate
-        excess = origin.excess + change
+        x, excess = origin.x + length * direction, origin.excess + length * rate
         # Updating saves a pass over M, but keeps the rounding of the larger numbers before.
-        if origin.stationary or norm(violations(excess, self.one_sided)) < origin.violation / 2:
+        if origin.stationary or norm(line.residual(length)) < origin.violation / 2:
             excess = self.M @ x - self.b
-        # A row that the step made tight must stay in I, on whichever side rounding left it.
-        margin = _ROUNDING * np.abs(change[origin.active]).max(initial=0.0)
-        return Move(origin, direction, line, length, self._point(x, excess, margin))
+        point = self._point(x, excess, np.abs(x) + np.abs(length * direction))
+        return Move(origin, rows, direction, line, length, point)
 
-    def _point(self, x: Array, excess: Array, margin: float) -> Point:
+    def _direction(self, origin: Point) -> tuple[Mask, Array, Array]:
+        """I, d and Md."""
+        rows, residual, gradient = origin.active, origin.residual, origin.gradient
+        for _ in range(_MOST_RELEASES):
+            direction = self.subsets.step(rows, residual, gradient)
+            found = rows, direction, (rate := self.M @ direction)
+            holding = np.flatnonzero(rows & origin.tight & (residual + rate < 0))
+            if origin.satisfies or not len(holding) or not _gains_nothing(origin, rate[rows]):
+                break
+            pull = (residual + rate)[holding] * abs(self.M[holding]).sum(axis=1)
+            rows = rows & (np.arange(len(rows)) != holding[pull.argmin()])
+            residual = np.where(rows, residual, 0.0)
+            gradient = self.M.T @ residual
+        return found
+
+    def _point(self, x: Array, excess: Array, summed: Array) -> Point:
+        """`summed` is the size of the numbers that x was computed from."""
+        columns, summed = self.subsets.column_norms, np.abs(summed)
+        # No row's terms exceed this bound, so only the few rows under it need measuring.
+        near = np.flatnonzero(np.abs(excess[: self.one_sided]) <= 2 * _ROUNDING * columns @ summed)
+        tight = np.zeros(len(excess), dtype=bool)
+        tight[near] = np.abs(excess[near]) <= _ROUNDING * (abs(self.M[near]) @ summed)
+        active = tight | (excess >= 0)
+        active[self.one_sided :] = True
+
         residual = violations(excess, self.one_sided)
         violation, gradient = norm(residual), self.M.T @ residual
-        active = excess >= -margin
-        active[self.one_sided :] = True
-        columns = self.subsets.column_norms
-        noise = _ROUNDING * (columns @ np.abs(x) + norm(self.b[active]))
-        satisfies = bool(violation <= noise)
-        flat = (np.abs(gradient) <= columns * (_ORTHOGONAL * violation + noise / 100)).all()
-        return Point(
-            x, excess, residual, violation, gradient, active, satisfies, satisfies or bool(flat)
-        )
+        noise = float(_ROUNDING * (columns @ np.abs(x) + norm(self.b[active])))
+        flat = bool((np.abs(gradient) <= columns * (_ORTHOGONAL * violation + noise)).all())
+        return Point(x, excess, residual, violation, gradient, active, tight, noise, flat)
+
+
+def _gains_nothing(origin: Point, change: Array) -> bool:
+    """Whether a step that changes the rows of I by so much promises no more than rounding."""
+    return norm(change) <= _ORTHOGONAL * origin.violation + origin.noise

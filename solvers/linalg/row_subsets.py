@@ -59,7 +59,11 @@ class RowSubsets:
             return np.zeros(len(gradient))
         cutoff = _RANK_CUTOFF * math.sqrt(len(gradient))
         block, target = self.M[rows] / self._units, -residual[rows]
-        found = scipy.linalg.lstsq(block, target, cutoff, lapack_driver="gelsy", check_finite=False)
+        # With the largest rows first, pivoted QR keeps the small ones (Cox and Higham, 1998).
+        order = np.argsort(-np.einsum("ij,ij->i", block, block))
+        found = scipy.linalg.lstsq(
+            block[order], target[order], cutoff, lapack_driver="gelsy", check_finite=False
+        )
         return found[0] / self._units
 
     def condition(self, rows: Mask) -> float:

@@ -68,7 +68,7 @@ def _linear_program(problem: LinearProgram, settings: Settings) -> Steps:
         step = replace(step, x=pair.primal(point.x), details=details)
         yield replace(step, dual=pair.dual(point.x), check=True)
         if point.stationary and not point.satisfies:
-            evidence = pair.evidence(point.x, system.proof(point))
+            evidence = pair.evidence(point.x, system.move(point).multipliers)
             yield replace(step, phase="no optimum", evidence=evidence)
 
     start = system.at(pair.start(settings.x0))
@@ -81,7 +81,8 @@ def _linear_program(problem: LinearProgram, settings: Settings) -> Steps:
 
 
 def _start(point: Point) -> Step:
-    return Step(0, "start", point.x, HanDetails.at(point), check=False)
+    details = HanDetails(point.active, point.violation, int(point.active.sum()))
+    return Step(0, "start", point.x, details, check=False)
 
 
 def _phases(
@@ -91,10 +92,10 @@ def _phases(
     origin = move.origin
     ends = origin.x, origin.x + move.direction
     start, full_step = ends if pair is None else map(pair.primal, ends)
-    chosen = HanDetails.at(origin)
+    chosen = HanDetails(move.rows, origin.violation, int(move.rows.sum()))
     aimed = replace(chosen, origin=start, full_step=full_step, line=move.line)
     moved = replace(aimed, violation=move.point.violation, length=move.length)
-    condition = system.subsets.condition(origin.active) if settings.detailed else math.nan
+    condition = system.subsets.condition(move.rows) if settings.detailed else math.nan
     return (
         Step(iteration, "active rows", origin.x, chosen, check=False),
         Step(iteration, "direction", origin.x, aimed, check=False, condition=condition),

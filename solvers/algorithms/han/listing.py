@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from solvers.arrays import Array, Mask
-from solvers.linalg.least_violation import Point
 from solvers.linalg.piecewise_quadratic import PiecewiseQuadratic
 from solvers.method import Phase
 from solvers.problems import LinearProgram, Problem
@@ -27,10 +26,6 @@ class HanDetails:
     full_step: Array | None = None
     """origin + d."""
     line: PiecewiseQuadratic | None = None
-
-    @classmethod
-    def at(cls, point: Point) -> "HanDetails":
-        return cls(point.active, point.violation, int(point.active.sum()))
 
 
 def _outcome(details: HanDetails) -> str:

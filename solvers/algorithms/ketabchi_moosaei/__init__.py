@@ -49,14 +49,15 @@ def _least_violation(problem: Inequalities, x0: Array) -> Generator[Step, None, 
 
     yield (step := step_at(0, "start", x0))
     hard = HardRows(problem)
-    point = hard.system.at(x0)
-    for move in hard.system.moves_to_solution(point):
-        point = move.point
-        yield (step := step_at(step.iteration + 1, "feasible", point.x))
-    if not point.satisfies:
-        yield replace(step, phase="feasible", evidence=hard.farkas(hard.system.proof(point)))
+    for move in hard.system.moves(hard.system.at(x0)):
+        if move.origin.satisfies:
+            break
+        if move.is_refinement:
+            yield replace(step, phase="feasible", evidence=hard.farkas(move.multipliers))
+        else:
+            yield (step := step_at(step.iteration + 1, "feasible", move.point.x))
 
-    compromise = Compromise(hard, point.x)
+    compromise = Compromise(hard, step.x)
     for move in compromise.moves():
         yield (step := step_at(step.iteration + 1, "least violation", move.point.x))
     x = np.clip(compromise.x, problem.constraints.lower, problem.constraints.upper)

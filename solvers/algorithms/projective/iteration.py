@@ -161,8 +161,8 @@ class _Run:
         """Minimise c'z. Gives slacks to start again from if inequalities were set aside."""
         form, levels, self.ceiling = self.region.form, _Levels(), None
         state = Details(form, z)
-        if form.falling_line is not None:
-            return (yield from self._unbounded(state, form.falling_line))
+        if (line := self.region.falling_line()) is not None:
+            return (yield from self._unbounded(state, line))
         # An objective that is the same everywhere gives no direction to step in.
         if pair := rounding.optimal_pair(form, z, np.zeros(len(form.b)), np.ones(len(z), bool)):
             yield self._finish(state, *pair)

@@ -50,7 +50,7 @@ class Region:
         clearance = np.minimum(z, form.units)[grows]
         escape = _Escape(form.direction(level_direction), form.rows[grows], clearance)
         larger = StandardForm(form.problem, form.tight, ignored)
-        return Region(larger, self.point(z), self.pinches, (*self.escapes, escape))
+        return replace(self, form=larger, escapes=(*self.escapes, escape))
 
     def point(self, z: Array) -> Array:
         G, h = self.form.G, self.form.h
@@ -67,6 +67,15 @@ class Region:
             needed = (G @ direction / -(G @ escape.direction)).max(initial=0.0)
             direction = direction + 2 * needed * escape.direction
         return direction
+
+    def falling_line(self) -> Array | None:
+        """A direction that changes none of the remaining slacks and improves the objective."""
+        line, cost = self.form.falling_line, self.form.problem.cost
+        if line is None or not self.escapes:
+            return line
+        # A direction was taken as level to within rounding; what it keeps of a slope is no ray.
+        ray = self.ray(line)
+        return line if cost @ ray < -1e-9 * np.abs(cost) @ np.abs(ray) else None
 
     def dual(self, y: Array) -> Dual:
         return self.form.dual(self._signed(self.form.multipliers(y)))
