@@ -47,7 +47,7 @@ def from_dict(data: Mapping[str, Any]) -> Problem:
     for key, value in data.items():
         if key not in ("kind", "format", *FIELDS[kind]):
             raise _unknown_field(kind, key)
-        if value is not None:
+        if key in FIELDS[kind] and value is not None:
             fields[key] = _field(key, value)
     try:
         with np.errstate(all="ignore"):
