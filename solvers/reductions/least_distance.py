@@ -12,6 +12,7 @@ and equations change in the same way. Bounds turn into rows, in the order of
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -52,6 +53,10 @@ class Transformation:
         E, e = self._rows(dense(problem.constraints.A_eq), problem.constraints.b_eq)
         names = [f"y{j + 1}" for j in range(problem.n)]
         self.reduced = MinNorm(A_ub=B, b_ub=c, A_eq=E, b_eq=e, names=names)
+
+    @cached_property
+    def T_inverse(self) -> Array:
+        return solve_triangular(self.T, np.eye(len(self.T)))
 
     def to_y(self, x: Array) -> Array:
         """The image of a point, or of each row of an array of points."""

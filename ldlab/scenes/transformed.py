@@ -1,0 +1,173 @@
+"""A quadratic program beside its least distance problem: ellipses in x, circles in y.
+
+`views(run)` is the plain pair of panels. A method that has more to show describes it once, in the
+variables of `least_norm_run(run)`, and `picture` draws it in both panels, or in the one panel of
+a run that was a least norm problem all along.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ldlab.geometry.polyhedra import Polyhedron, Polytope
+from ldlab.scenes import kinds, layers, objectives
+from ldlab.scenes.labels import number
+from ldlab.scenes.model import Picture, Role, View
+from ldlab.scenes.run import Run
+from ldlab.scenes.scene import Layer, Scene
+from ldlab.scenes.space import Marks, Points, Space
+from solvers import QuadraticProgram
+from solvers.arrays import Array
+from solvers.reductions.least_distance import Transformation, transformation
+
+_CAPTION = "y = T(x − x_{u}) turns the ellipses into circles, so the optimum is the nearest point."
+_RINGS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """What is drawn on the feasible set and the path, in the least norm variables."""
+
+    layers: Sequence[Layer]
+    include: Points = ()
+    nearby: Points = ()
+    focus: Callable[[int], Points] = lambda index: ()
+
+
+def views(run: Run) -> list[View]:
+    """The view named "transformed", if the run went through the transformation."""
+    if change_of(run) is None:
+        return []
+
+    def draw() -> Picture:
+        return picture(run, Overlay(balls(least_norm_run(run))), _CAPTION)
+
+    return [View("transformed", "Ellipses and circles", draw)]
+
+
+def change_of(run: Run) -> Transformation | None:
+    """The transformation that the run went through, if it did."""
+    went = isinstance(run.problem, QuadraticProgram) and run.steps[0].image is not None
+    return transformation(run.problem) if went else None
+
+
+def least_norm_run(run: Run) -> Run:
+    """The run as its method saw it: in y, if it went through the transformation."""
+    change = change_of(run)
+    if change is None:
+        return run
+    steps = tuple(change.step_in_y(step) for step in run.steps)
+    image = replace(run.result, problem=change.reduced, x=change.to_y(run.result.x), steps=steps)
+    return Run(image, run.plane)
+
+
+def balls(run: Run) -> list[Layer]:
+    """The balls of a least norm run, through the iterate and at the lower bound."""
+    return [objectives.current_level(run, "level of the iterate"), objectives.bound_level(run)]
+
+
+def picture(run: Run, overlay: Overlay, caption: str) -> Picture:
+    """The overlay on the run's feasible set: in x and in y, or in x alone if those are the same."""
+    change, image = change_of(run), least_norm_run(run)
+    rings = Layer() if change is None else _rings(image, change)
+    in_y = kinds.base(image, rings).plus(
+        *overlay.layers,
+        layers.origin(run.problem.n),
+        include=[*overlay.include, *_round_origin(image)],
+        nearby=overlay.nearby,
+        focus=overlay.focus,
+    )
+    if change is None:
+        return in_y.picture(caption)
+    left = _in_x(run, change, rings, overlay, in_y).panel("The quadratic program, in x")
+    right = replace(in_y.panel("The least distance problem, in y"), handles=())
+    if run.problem.n > 1 and not (left.equal and right.equal):
+        caption += " The axes have different scales, so angles are not true."
+    return Picture([left, right], caption)
+
+
+def _in_x(run: Run, change: Transformation, rings: Layer, overlay: Overlay, in_y: Scene) -> Scene:
+    def back(points: Points) -> Array:
+        return change.to_x(np.asarray(points, float).reshape(-1, run.problem.n))
+
+    hover = f"unconstrained minimum, objective {number(change.minimum, 7)}"
+    return kinds.base(run, _pulled_back(rings, change)).plus(
+        *(_pulled_back(layer, change) for layer in overlay.layers),
+        layers.point(change.x_u, "data", name="unconstrained minimum", label="x_{u}", hover=hover),
+        include=back(in_y.include),
+        nearby=back(in_y.nearby),
+        focus=lambda index: back(overlay.focus(index)),
+    )
+
+
+def _round_origin(run: Run) -> Array:
+    """The origin, and enough of the optimal ball to show its shape."""
+    n = run.problem.n
+    if n > 3:
+        return np.zeros((1, n))
+    return np.vstack([np.eye(n), -np.eye(n)]) * run.problem.objective(run.goal) * 0.7
+
+
+def _rings(image: Run, change: Transformation) -> Layer:
+    """Faint circles, which are the same level sets in both panels."""
+    norms = np.linalg.norm(image.points, axis=1)
+    unit = float(np.linalg.norm(image.goal) or norms.max() / 2 or np.linalg.norm(change.T, 2))
+
+    def fixed(space: Space) -> Marks:
+        radii = unit * np.array(_RINGS if image.problem.n == 2 else [])
+        return [
+            mark
+            for radius in radii
+            for mark in space.ball(
+                radius, 2, "level", hover=f"objective {number(radius**2 + change.minimum, 7)}"
+            )
+        ]
+
+    return Layer(fixed)
+
+
+def _pulled_back(layer: Layer, change: Transformation) -> Layer:
+    return Layer(
+        lambda space: layer.fixed(_Pulled(space, change)),
+        lambda space, index: layer.moving(_Pulled(space, change), index),
+        on_top=layer.on_top,
+    )
+
+
+class _Pulled(Space):
+    """A space in x that is told of things in y. Its balls are those of the 2-norm."""
+
+    def __init__(self, space: Space, change: Transformation) -> None:
+        super().__init__(space.box, change.to_y(space.goal))
+        self._space, self._change = space, change
+
+    @property
+    def size(self) -> float:
+        return self._space.size
+
+    def place(self, points: Points) -> Array:
+        return self._space.place(self._change.to_x(np.asarray(points, float)))
+
+    def stride(self, direction: Array, share: float) -> Array:
+        return self._change.T @ self._space.stride(self._change.T_inverse @ direction, share)
+
+    def shows(self, normal: Array) -> bool:
+        return self._space.shows(normal @ self._change.T)
+
+    def clipped(self, region: Polyhedron) -> Polytope:
+        A = region.A @ self._change.T
+        return self._space.clipped(Polyhedron(A, region.b + A @ self._change.x_u, region.equal))
+
+    def polytope(self, body: Polytope, role: Role, **style: Any) -> Marks:
+        return self._space.polytope(body, role, **style)
+
+    def ellipsoid(self, centre: Array, axes: Array, role: Role, **style: Any) -> Marks:
+        change = self._change
+        return self._space.ellipsoid(change.to_x(centre), change.T_inverse @ axes, role, **style)
+
+    def _ball(
+        self, radius: float, p: float, role: Role, centre: Array, style: dict[str, Any]
+    ) -> Marks:
+        return self.ellipsoid(centre, radius * np.eye(len(centre)), role, **style)
