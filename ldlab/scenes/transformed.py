@@ -8,6 +8,7 @@ a run that was a least norm problem all along.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from solvers.reductions.least_distance import Transformation, transformation
 
 _CAPTION = "y = T(x − x_{u}) turns the ellipses into circles, so the optimum is the nearest point."
 _RINGS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
+_images: WeakKeyDictionary[Run, Run] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +42,12 @@ def views(run: Run) -> list[View]:
     """The view named "transformed", if the run went through the transformation."""
     if change_of(run) is None:
         return []
+    return [view(run, lambda: Overlay(balls(least_norm_run(run))), _CAPTION)]
 
-    def draw() -> Picture:
-        return picture(run, Overlay(balls(least_norm_run(run))), _CAPTION)
 
-    return [View("transformed", "Ellipses and circles", draw)]
+def view(run: Run, overlay: Callable[[], Overlay], caption: str) -> View:
+    """The same view with a method's own overlay."""
+    return View("transformed", "Ellipses and circles", lambda: picture(run, overlay(), caption))
 
 
 def change_of(run: Run) -> Transformation | None:
@@ -58,9 +61,11 @@ def least_norm_run(run: Run) -> Run:
     change = change_of(run)
     if change is None:
         return run
-    steps = tuple(change.step_in_y(step) for step in run.steps)
-    image = replace(run.result, problem=change.reduced, x=change.to_y(run.result.x), steps=steps)
-    return Run(image, run.plane)
+    if run not in _images:
+        steps = tuple(change.step_in_y(step) for step in run.steps)
+        y = change.to_y(run.result.x)
+        _images[run] = Run(replace(run.result, problem=change.reduced, x=y, steps=steps), run.plane)
+    return _images[run]
 
 
 def balls(run: Run) -> list[Layer]:
@@ -70,34 +75,44 @@ def balls(run: Run) -> list[Layer]:
 
 def picture(run: Run, overlay: Overlay, caption: str) -> Picture:
     """The overlay on the run's feasible set: in x and in y, or in x alone if those are the same."""
+    if change_of(run) is None:
+        return scene(run, overlay).picture(caption)
+    left = scene(run, overlay).panel("The quadratic program, in x")
+    right = replace(_in_y(run, overlay).panel("The least distance problem, in y"), handles=())
+    if run.problem.n > 1 and not (left.equal and right.equal):
+        caption += " The axes have different scales, so angles are not true."
+    return Picture([left, right], caption)
+
+
+def scene(run: Run, overlay: Overlay) -> Scene:
+    """The overlay on the run's feasible set, in the user's own variables."""
+    change = change_of(run)
+    return _in_y(run, overlay) if change is None else _in_x(run, change, overlay)
+
+
+def _in_y(run: Run, overlay: Overlay) -> Scene:
     change, image = change_of(run), least_norm_run(run)
-    rings = Layer() if change is None else _rings(image, change)
-    in_y = kinds.base(image, rings).plus(
+    return kinds.base(image, Layer() if change is None else _rings(image, change)).plus(
         *overlay.layers,
         layers.origin(run.problem.n),
         include=[*overlay.include, *_round_origin(image)],
         nearby=overlay.nearby,
         focus=overlay.focus,
     )
-    if change is None:
-        return in_y.picture(caption)
-    left = _in_x(run, change, rings, overlay, in_y).panel("The quadratic program, in x")
-    right = replace(in_y.panel("The least distance problem, in y"), handles=())
-    if run.problem.n > 1 and not (left.equal and right.equal):
-        caption += " The axes have different scales, so angles are not true."
-    return Picture([left, right], caption)
 
 
-def _in_x(run: Run, change: Transformation, rings: Layer, overlay: Overlay, in_y: Scene) -> Scene:
+def _in_x(run: Run, change: Transformation, overlay: Overlay) -> Scene:
+    image = least_norm_run(run)
+
     def back(points: Points) -> Array:
         return change.to_x(np.asarray(points, float).reshape(-1, run.problem.n))
 
     hover = f"unconstrained minimum, objective {number(change.minimum, 7)}"
-    return kinds.base(run, _pulled_back(rings, change)).plus(
+    return kinds.base(run, _pulled_back(_rings(image, change), change)).plus(
         *(_pulled_back(layer, change) for layer in overlay.layers),
         layers.point(change.x_u, "data", name="unconstrained minimum", label="x_{u}", hover=hover),
-        include=back(in_y.include),
-        nearby=back(in_y.nearby),
+        include=back([*overlay.include, *_round_origin(image)]),
+        nearby=back(overlay.nearby),
         focus=lambda index: back(overlay.focus(index)),
     )
 

@@ -49,5 +49,7 @@ METHOD = with_quadratic_programs(
             Option("eta", 2.0, "η, the length of the e-method's trial vectors", low=0),
         ),
         takes_start=True,
+        # The paper's steps can overshoot, and take hundreds more to beat their own record.
+        patience=500,
     )
 )

@@ -17,6 +17,8 @@ from solvers.norms import conjugate, dual_vector, norm
 _VANISHED = 1e-7
 # or when this many iterations together gain under that share of it.
 _WINDOW, _CRAWL = 30, 0.02
+# A centred run has met rounding when this many iterations together gain nothing.
+_STUCK = 5
 # A gap under this share of the norm is rounding.
 _CLOSED = 1e-13
 # The ε of the paper's examples.
@@ -70,9 +72,16 @@ class Watch:
         return min(self._norms) - bound <= _CLOSED * bound
 
     def has_jammed(self, bound: float) -> bool:
-        best = min(self._norms)
-        gain = min(self._norms[:-_WINDOW], default=math.inf) - best
-        return self.stride <= _VANISHED * (best - bound) or gain <= _CRAWL * (best - bound)
+        # The norms need not fall at every step, and one lucky point says nothing of the trend.
+        recent, earlier = self._norms[-_WINDOW:], self._norms[-2 * _WINDOW : -_WINDOW]
+        gain = max(earlier, default=math.inf) - max(recent)
+        left = self._norms[-1] - bound
+        return self.stride <= _VANISHED * left or gain <= _CRAWL * left
+
+    @property
+    def has_stopped_falling(self) -> bool:
+        """Centring lowers the norm at every step, until rounding prevents it."""
+        return min(self._norms[-_STUCK:]) >= min(self._norms[:-_STUCK], default=math.inf)
 
     def jam_message(self) -> str:
         message = "The method jammed: its steps stopped gaining, short of the optimum."

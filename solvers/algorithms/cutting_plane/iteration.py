@@ -121,9 +121,9 @@ class _Iteration:
     def _obstacle(self, stage: Stage) -> str | None:
         if stage.rho == 0 or self.watch.is_closed(self.bound.value):
             return _ROUNDING
-        if not self.options.centred and self.watch.has_jammed(self.bound.value):
-            return self.watch.jam_message()
-        return None
+        if self.options.centred:
+            return _ROUNDING if self.watch.has_stopped_falling else None
+        return self.watch.jam_message() if self.watch.has_jammed(self.bound.value) else None
 
     def _cut(self, stage: Stage) -> Stage:
         """Steps 3 and 4: add the cut, and drop those whose own point it removes, (5.19)."""

@@ -1,0 +1,39 @@
+"""A dual problem in its own plane, beside the primal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ldlab.scenes import kinds, layers, objectives, transformed
+from ldlab.scenes.model import Picture
+from ldlab.scenes.run import Plane, Run
+from ldlab.scenes.scene import Layer, Scene
+from solvers import QuadraticProgram, Status, Step
+from solvers.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class _DualRun(Run):
+    @cached_property
+    def optimum(self) -> Array | None:
+        """Only the run's own: the picture may leave out rows that the true optimum needs."""
+        return self.result.x if self.result.status == Status.OPTIMAL else None
+
+
+def dual_scene(run: Run, dual: QuadraticProgram, track: Array, more: Sequence[Layer]) -> Scene:
+    """The dual's feasible set and level curves, with the dual point of each of the run's steps."""
+    steps = tuple(
+        Step(step.iteration, step.phase, point, objective=dual.objective(point))
+        for step, point in zip(run.steps, track, strict=True)
+    )
+    result = replace(run.result, problem=dual, x=track[-1], steps=steps)
+    shadow = _DualRun(result, Plane(run.plane.kind))
+    return kinds.base(shadow, objectives.contours(shadow)).plus(
+        objectives.current_level(shadow), *more, layers.origin(dual.n), include=track[:1]
+    )
+
+
+def beside(run: Run, overlay: transformed.Overlay, dual: Scene, title: str, words: str) -> Picture:
+    """The primal in the user's variables, and the dual, which has nothing to drag."""
+    primal = transformed.scene(run, overlay).panel("The primal")
+    return Picture([primal, replace(dual.panel(title), handles=())], words)
