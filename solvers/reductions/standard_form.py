@@ -5,9 +5,9 @@ z = h − Gx, and x is eliminated from
 
     Gx + z = h,    Ex = e
 
-by Gauss-Jordan steps: a variable with a bound through that bound, a free one through a row. No
-variable is split in two, so the feasible set keeps its dimension and its corners. The rows that
-are left over are Az = b. Each is a known sum of the user's constraints, which carries
+by Gauss-Jordan steps: a variable with a bound nearby through that bound, any other through a
+row. No variable is split in two, so the feasible set keeps its dimension and its corners. The
+rows that are left over are Az = b. Each is a known sum of the user's constraints, which carries
 multipliers and Farkas vectors back as *weights*: one for each row of G, then of E.
 """
 
@@ -24,6 +24,8 @@ from solvers.step import Farkas
 
 CANCELLED = 1e-11
 """A sum that keeps less than this share of its terms is 0."""
+# Measuring x from a constraint this many times further off than the rest would lose its digits.
+_FAR = 1e3
 
 
 def without_rounding(total: Array, terms: Array) -> Array:
@@ -65,8 +67,9 @@ class StandardForm:
         """The row of G whose slack each column is."""
 
         x_units = Rows(c).units
-        sizes = np.abs(self.G[self.rows]) @ x_units
-        self.units: Array = np.where(sizes > 0, sizes, np.abs(self.h[self.rows]))
+        sizes = np.abs(self.G) @ x_units
+        far = np.abs(self.h) > _FAR * sizes
+        self.units: Array = np.where(far, np.abs(self.h), sizes)[self.rows]
         """The size that the data suggests for each z."""
         self.units[self.units == 0] = 1.0
 
@@ -76,11 +79,12 @@ class StandardForm:
         bounds = zip(np.r_[lower, upper], np.r_[c.with_lower, c.with_upper], strict=True)
         solved_by = np.full(n, -1)
         for row, variable in bounds:
-            if left[row] and solved_by[variable] < 0:
+            if left[row] and not far[row] and solved_by[variable] < 0:
                 system.pivot(row, variable)
                 solved_by[variable], left[row] = row, False
-        for allowed in (left & is_equation, left & ~is_equation):
-            for row, variable in system.eliminate(allowed, np.arange(n), x_units):
+        is_near = np.concatenate([~far, np.ones(len(c.b_eq), bool)])
+        for allowed in (is_equation, is_near, ~is_near):
+            for row, variable in system.eliminate(left & allowed, np.arange(n), x_units):
                 solved_by[variable], left[row] = row, False
 
         redundant, conflict = system.dependent(left & is_equation, n + self.rows, self.units)
@@ -104,9 +108,15 @@ class StandardForm:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """A short name for each column: x for x ≥ 0, x−2 or 5−x for a bound, s1 for a row."""
+        """A short name for each column: x for x ≥ 0, x−2 or 5−x for a bound, s1 for a row.
+
+        A row that the user has named lends that name to its slack.
+        """
         c, names = self.problem.constraints, self.problem.names
-        slacks = fresh_names("s", len(c.b_ub), names)
+        slacks = fresh_names("s", len(c.b_ub), (*names, *(c.ub_names or ())))
+        for row, name in enumerate(c.ub_names or ()):
+            if name and name not in names:
+                slacks[row] = name
         lower = [
             names[j] + (f"{-c.lower[j]:+g}".replace("-", "−") if c.lower[j] else "")
             for j in c.with_lower

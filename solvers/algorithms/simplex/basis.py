@@ -12,12 +12,18 @@ from solvers.arrays import Array, Indices
 from solvers.reductions.standard_form import without_rounding
 
 _PIVOTS_BETWEEN_INVERSIONS = 25
+# The inverse holds rounding where it should hold zeros, which no bound made from it can show.
+# Refinement leaves about the square of that, far under this share of a solution's largest entry.
+_SECOND_ORDER = 1e-20
 
 
 class Basis:
-    def __init__(self, A: Array, b: Array, columns: Indices) -> None:
+    def __init__(self, A: Array, b: Array, columns: Indices, units: Array) -> None:
         self.A, self.b, self.columns = A, b, columns.copy()
+        self.units = units
+        """The size that the data suggests for each column's variable."""
         self._magnitude = np.abs(A)
+        self._price_units = 1 / (self._magnitude @ units)
         self._pivots = 0
         self._matrix = A[:, columns]
         self._inverse = np.linalg.inv(self._matrix)
@@ -25,11 +31,11 @@ class Basis:
 
     def solve(self, right: Array) -> Array:
         """B⁻¹ times a vector or a matrix."""
-        return _refined(self._matrix, self._inverse, right)
+        return _refined(self._matrix, self._inverse, right, self.units[self.columns])
 
     def prices(self, cost: Array) -> tuple[Array, Array]:
         """The multipliers y and the reduced costs."""
-        y = _refined(self._matrix.T, self._inverse.T, cost[self.columns])
+        y = _refined(self._matrix.T, self._inverse.T, cost[self.columns], self._price_units)
         reduced = without_rounding(cost - y @ self.A, np.abs(cost) + np.abs(y) @ self._magnitude)
         reduced[self.columns] = 0.0
         return y, reduced
@@ -60,8 +66,10 @@ class Basis:
         self.values = np.maximum(self.solve(self.b), 0.0)
 
 
-def _refined(matrix: Array, inverse: Array, right: Array) -> Array:
+def _refined(matrix: Array, inverse: Array, right: Array, units: Array) -> Array:
     solution = inverse @ right
     solution += inverse @ (right - matrix @ solution)
     terms = np.abs(inverse) @ (np.abs(matrix) @ np.abs(solution) + np.abs(right))
+    shares = (np.abs(solution).T / units).T
+    solution[shares < _SECOND_ORDER * shares.max(axis=0, initial=0.0)] = 0.0
     return without_rounding(solution, terms)

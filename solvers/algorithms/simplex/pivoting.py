@@ -30,7 +30,9 @@ _SMALL_PIVOT = 1e-2
 
 @dataclass(frozen=True, eq=False)
 class Tableau:
+    form: StandardForm
     names: tuple[str, ...]
+    """Those of the form's columns, then of any artificial variables."""
     basis: Indices
     """The column that is basic in each row."""
     body: Array
@@ -93,9 +95,9 @@ class _Walk:
         lacking = np.flatnonzero(columns < 0)
         columns[lacking] = self.n + np.arange(len(lacking))
         A = np.column_stack([form.A * self.signs[:, None], np.eye(len(form.b))[:, lacking]])
-        self.basis = Basis(A, form.b * self.signs, columns)
+        units = np.r_[form.units, np.abs(form.A[lacking]) @ form.units]
+        self.basis = Basis(A, form.b * self.signs, columns, units)
         self.names = (*form.names, *fresh_names("a", len(lacking), form.names))
-        self.units = np.r_[form.units, np.abs(form.A[lacking]) @ form.units]
         self.first_phase = bool(len(lacking))
         self.cost = np.r_[np.zeros(self.n), np.ones(len(lacking))] if len(lacking) else form.c
 
@@ -139,7 +141,7 @@ class _Walk:
             choice = self._choice(entering, basis.solve(basis.A[:, entering]))
             self.iteration += 1
             yield from self._exchange(choice, int(row), entering, 0.0)
-        self.basis = Basis(basis.A[:, : self.n], basis.b, basis.columns)
+        self.basis = Basis(basis.A[:, : self.n], basis.b, basis.columns, self.form.units)
         self.first_phase, self.cost, self.names = False, self.form.c, self.form.names
         yield self.step("feasible")
 
@@ -147,7 +149,8 @@ class _Walk:
         basis, tableau, condition = self.basis, None, np.nan
         if self.detailed and basis.A.size <= _MOST_ENTRIES_KEPT:
             body, reduced = basis.solve(basis.A), basis.prices(self.cost)[1]
-            tableau = Tableau(self.names, basis.columns.copy(), body, basis.values, reduced)
+            columns = basis.columns.copy()
+            tableau = Tableau(self.form, self.names, columns, body, basis.values, reduced)
             if len(basis.columns) and phase == "pivot":
                 condition = np.linalg.cond(basis.A[:, basis.columns])
         details = replace(
@@ -189,7 +192,7 @@ class _Walk:
         basic, ratios = self.basis.columns, _ratios(self.basis.values, column)
         tied = np.flatnonzero(ratios <= ratios.min() * (1 + CANCELLED))
         if rule != "bland":
-            sizes = column[tied] / self.units[basic[tied]]
+            sizes = column[tied] / self.basis.units[basic[tied]]
             tied = tied[sizes >= _SMALL_PIVOT * sizes.max()]
             # An artificial variable that leaves now need not be pivoted out later.
             if (basic[tied] >= self.n).any():
