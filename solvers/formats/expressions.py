@@ -67,7 +67,7 @@ class Expressions:
         self._expanded += terms
         if self._expanded > limits.EXPANDED_TERMS:
             raise place.error(
-                f"written out in full, the text passes the limit of {limits.EXPANDED_TERMS:,} terms."
+                f"written out, the text passes the limit of {limits.EXPANDED_TERMS:,} terms."
             )
 
     def _sum(self, cursor: Cursor) -> Polynomial:
@@ -199,7 +199,7 @@ class Expressions:
                 "or quadratic expression, or a norm such as '3-norm'."
             )
         return place.error(
-            f"the constraint is non-linear: it has {what}. Expected a sum of multiples of variables."
+            f"the constraint is non-linear: it has {what}. Expected a sum such as 2x + 3y."
         )
 
 

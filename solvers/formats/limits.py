@@ -21,8 +21,12 @@ DIMENSION = 10_000_000
 """Rows, or columns, of a matrix."""
 ENTRIES = 100_000_000
 """Stored entries of a matrix."""
+LINES = 20_000_000
+"""Lines of a Matrix Market, MPS or LP file."""
+MATRIX_COLUMNS = 1_000_000
+"""Columns of a file that is one matrix."""
 TABLE_COLUMNS = 100_000
-UNTIDY_CELLS = 10_000_000
+UNTIDY_CELLS = 3_000_000
 """Cells of a table that is read cell by cell: a workbook, or a CSV that is not plain numbers."""
 
 
@@ -40,9 +44,13 @@ def check_shape(name: str, shape: tuple[int, ...], stored: int) -> None:
     check(f"entries in {name}", stored, ENTRIES)
 
 
+def most_unpacked(packed: int) -> int:
+    return min(FILE_BYTES, max(PACKED_FREELY, PACKING_RATIO * packed))
+
+
 def check_unpacked(size: int, packed: int) -> None:
     """Refuse a file of `packed` bytes that unpacks to `size` bytes or more."""
-    limit = min(FILE_BYTES, max(PACKED_FREELY, PACKING_RATIO * packed))
+    limit = most_unpacked(packed)
     if size > limit:
         raise ProblemError(
             f"The file is too large when unpacked: the limit for a file of its size is {limit:,} "

@@ -19,6 +19,7 @@ from solvers.formats.objectives import Objective, read_objective
 from solvers.formats.tokens import RELATIONS, Cursor, Token, tokenize
 
 _REVERSED = {"<=": ">=", ">=": "<=", "=": "="}
+_KEYWORD_ALONE = (["min"], ["max"], ["min", ":"], ["max", ":"])
 _NOT_CONTINUOUS = ("int", "integer", "integers", "bin", "binary")
 
 
@@ -76,10 +77,9 @@ def _split(tokens: list[Token]) -> Iterator[list[Token]]:
             current.append(token)
             continue
         # The objective may stand on the line below its keyword.
-        if current and current[0].kind in ("min", "max") and token.kind == "end":
-            if all(item.kind == ":" for item in current[1:2]) and len(current) < 3:
-                if token is not tokens[-1]:
-                    continue
+        is_keyword = len(current) < 3 and [item.kind for item in current] in _KEYWORD_ALONE
+        if is_keyword and token.kind == "end" and token is not tokens[-1]:
+            continue
         while current and (current[-1].kind == "," or current[-1].text == "."):
             current.pop()
         if current:
@@ -118,7 +118,7 @@ class _Reader:
             if comma.text == "," and after.kind == "number" and after.column == token.end + 1:
                 raise comma.error(
                     f"expected a decimal point and no thousands separator in "
-                    f"{token.text},{after.text}; between two relations, put a blank after the comma."
+                    f"{token.text},{after.text}; between two relations, a blank follows the comma."
                 )
             if (tail := token.text.lstrip("0123456789.")) in names and tail:
                 self.found.notes.append(
