@@ -1,0 +1,168 @@
+"""Following the central path: Mehrotra's predictor and corrector, with Gondzio's recentring."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solvers.algorithms.interior_point.model import Model, Point
+from solvers.algorithms.interior_point.newton import Newton
+from solvers.algorithms.interior_point.start import starting_point
+from solvers.arrays import Array
+from solvers.linalg.saddle_point import quick_factor, stable_factor
+
+_PATIENCE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """One iteration."""
+
+    origin: Point
+    predictor: Point
+    predicted_length: float
+    sigma: float
+    """The share of μ that the corrector aims to keep."""
+    corrector: Point
+    length: float
+
+
+class Path:
+    """The iterates for one model. `here` describes the current one."""
+
+    def __init__(self, model: Model, x0: Array | None = None, *, careful: bool = False) -> None:
+        self.model, self.is_stable = model, careful
+        self.factor = (stable_factor if careful else quick_factor)(model.P, model.A)
+        self.here = Newton(model, starting_point(model, self.factor, x0))
+        self.first = self.here.gap, self.here.primal_error, self.here.dual_error
+        self.first_value = abs(self.here.value)
+        self.before = self.here.point
+        self.caution = 1.0
+
+    @property
+    def gap(self) -> float:
+        """The sum of the products s·z against the objective, which may itself tend to 0."""
+        size = max(abs(self.here.value), 1e-6 * self.first[0])
+        return self.here.gap / size if size else 0.0
+
+    @property
+    def infeasibility(self) -> tuple[float, float]:
+        here = self.here
+        return here.primal_error / here.primal_size, here.dual_error / here.dual_size
+
+    @property
+    def is_diverging(self) -> bool:
+        """Whether x or the multipliers grow as they do when there is no optimum."""
+        here, model = self.here, self.model
+        point, k = here.point, model.bounds
+        if model.hard and self.infeasibility[0] > 1e-9:
+            # No feasible point is shorter than conflict / ‖pull‖.
+            conflict = float((model.sign * model.bound) @ point.z[:k] - model.b @ point.y)
+            if conflict > 1e4 * np.linalg.norm(here.pull) * here.primal_size:
+                return True
+        return bool(-here.value > 1e9 * (self.first[0] + self.first_value))
+
+    def moves(self, sigma: float | None = None) -> Iterator[Move]:
+        """Iterate for as long as that gains anything."""
+        records, idle = np.full(3, math.inf), 0
+        while idle < _PATIENCE:
+            try:
+                move = self._move(sigma)
+            except np.linalg.LinAlgError:
+                return
+            here = self.here
+            errors = np.array([here.gap, here.primal_error, here.dual_error])
+            if not np.isfinite(errors).all():
+                return
+            yield move
+            matters = np.array([self.gap, *self.infeasibility])
+            gains = (errors < 0.9 * records) & (matters >= 1e-3 * matters.max())
+            idle = 0 if gains.any() else idle + 1
+            records = np.where(errors < 0.9 * records, errors, records)
+
+    def _move(self, sigma: float | None) -> Move:
+        while True:
+            try:
+                move, error = self._attempt(sigma)
+            except np.linalg.LinAlgError:
+                move, error = None, math.inf
+            if move is not None and (error <= 100 or (self.is_stable and math.isfinite(error))):
+                break
+            if not self.is_stable:
+                self.factor, self.is_stable = stable_factor(self.model.P, self.model.A), True
+            elif self.caution < 1e6:
+                self.caution *= 100
+            else:
+                raise np.linalg.LinAlgError("the Newton system is singular")
+        self.before = point = move.origin
+        self.here = Newton(self.model, point.moved(move.corrector, *self._lengths))
+        return move
+
+    def _attempt(self, sigma: float | None) -> tuple[Move, float]:
+        here, point = self.here, self.here.point
+        here.factorise(self.factor, self.caution)
+        accuracy = min(max(1e-4 * self.gap, 1e-15), 1e-7)
+        products, mu = point.s * point.z, point.mu
+        predictor, _ = here.direction(-products)
+        primal, dual = self._reach(predictor, 1.0)
+        predicted = primal
+        change = -products
+        if sigma is None:
+            left = float((point.s + primal * predictor.s) @ (point.z + dual * predictor.z))
+            sigma = min(max(left / here.gap, 1e-3), 1.0) ** 3 if mu else 0.0
+            change -= (
+                predictor.s * predictor.z * (1.0 if min(primal, dual) > 0.1 else primal * dual)
+            )
+        change += sigma * mu
+        corrector, error = here.direction(change, accuracy)
+        primal, dual = self._reach(corrector, 1.0)
+        for _ in range(min(int(self.factor.effort / 4), 3)):
+            if min(primal, dual) > 0.9:
+                break
+            further = min(primal + 0.25, 1.0), min(dual + 0.25, 1.0)
+            trial = (point.s + further[0] * corrector.s) * (point.z + further[1] * corrector.z)
+            aim = sigma * mu
+            extra = np.maximum(np.clip(trial, 0.1 * aim, 10 * aim) - trial, -10 * aim)
+            other, other_error = here.direction(change + extra, accuracy)
+            reach = self._reach(other, 1.0)
+            if not sum(reach) > 1.01 * (primal + dual):
+                break
+            change, corrector, error, (primal, dual) = change + extra, other, other_error, reach
+        share = 1 - min(max(sigma, 1e-4) ** 0.5, 0.01 if self.model.is_linear else 0.01)
+        self._lengths = self._reach(corrector, share)
+        return Move(point, predictor, predicted, sigma, corrector, self._lengths[0]), error
+
+    def _reach(self, direction: Point, share: float) -> tuple[float, float]:
+        """The primal and the dual step, up to 1, that go this share of the way to a bound."""
+        point = self.here.point
+        if not len(point.s):
+            return 1.0, 1.0
+        primal = share / max(-float((direction.s / point.s).min()), share)
+        dual = share / max(-float((direction.z / point.z).min()), share)
+        if self.model.is_linear:
+            return primal, dual
+        return min(primal, dual), min(primal, dual)
+
+    def landing(self) -> Point | None:
+        """The point of the face that the iterates approach, if that face looks optimal.
+
+        Each pair is taken to end at s = 0 or at z = 0, by which fell faster in the last step, and
+        one full Newton step is made from there.
+        """
+        model, point, k = self.model, self.here.point, self.model.bounds
+        active = point.s / self.before.s < point.z / self.before.z
+        s, z = np.where(active, 1e-9, 1.0) * point.s, np.where(active, 1.0, 1e-9) * point.z
+        there = Newton(model, replace(point, s=s, z=z))
+        try:
+            there.factorise(self.factor, self.caution)
+        except np.linalg.LinAlgError:
+            return None
+        there.primal_error = there.dual_error = 0.0
+        end = there.point.moved(there.direction(-s * z, 1e-16)[0], 1.0, 1.0)
+        if not (np.where(active, end.z / point.z, end.s / point.s) > -1e-3).all():
+            return None
+        end.w[model.index[active[:k]]] = model.bound[active[:k]]
+        idle = model.index[~active[:k]]
+        end.y[idle[idle >= model.n] - model.n] = 0.0
+        return replace(end, z=np.where(active, end.z, 0.0))

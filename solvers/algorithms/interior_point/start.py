@@ -1,0 +1,80 @@
+"""The first iterate: least squares estimates, moved well inside the bounds (Mehrotra, 1992)."""
+
+import numpy as np
+
+from solvers.algorithms.interior_point.model import Model, Point
+from solvers.arrays import Array
+from solvers.certificates.feasibility import typical_size
+from solvers.linalg.saddle_point import Factor
+from solvers.norms import conjugate
+
+# A bound this many times further off than is usual stands for infinity, and sets no scale.
+_FAR = 1e6
+
+
+def starting_point(model: Model, factor: Factor, x0: Array | None = None) -> Point:
+    n, m = model.n, model.m
+    nearest = np.clip(0.0, model.lower, model.upper)
+    usual = typical_size(np.concatenate([model.b, nearest])) or typical_size(model.bound) or 1.0
+    has_loss = model.is_soft or (model.normed is not None and model.normed.start > 0)
+    top = np.ones(n)
+    if has_loss:
+        top = np.where(np.isfinite(model.lower) | np.isfinite(model.upper), 1e-2, 1e-10)
+    give = model.moves.copy()
+    loose = model.index[model.index >= n] - n
+    give[loose] = np.where(model.b[loose] > _FAR * usual, (model.b[loose] / usual) ** 2, 1.0)
+    factor.factor(top, give + model.softness + 1e-8)
+    x, y = factor.solve(top * nearest, model.b)
+    if x0 is not None:
+        x = x0[model.kept] / model.columns
+    w = np.concatenate([x, (model.A @ x - model.b) * model.moves])
+    s = model.sign * (w[model.index] - model.bound)
+    near = s <= _FAR * max(usual, float(np.abs(x).mean()))
+    is_inside = x0 is not None and bool((s > 0).all())
+    if not is_inside and near.any():
+        s = s + max(-1.5 * s.min(), 0.0)
+    if model.normed is not None:
+        return _with_envelope(model, w, s if is_inside else _lifted(s, near, usual), usual)
+
+    if model.is_soft:
+        y = y * model.softness
+    else:
+        y = factor.solve(-(model.q if model.P is None else model.q + model.P @ x), np.zeros(m))[1]
+    if not model.bounds:
+        return Point(w, y, s, s)
+    slope = model.q + model.At @ y + (0.0 if model.P is None else model.P @ x)
+    z = model.sign * np.concatenate([slope, -y])[model.index]
+    z = np.where(model.gathered(near * 1.0)[model.index] > 1, np.maximum(z, 0.0), z) * near
+    z += max(-1.5 * z.min(), 0.0)
+    # Without a slope any multipliers will do, and those of rounding size would not.
+    z += 1e-6 * float(np.abs(model.q).mean()) or 1e-6 * usual
+    if not near.any():
+        return Point(w, y, s, z * usual / s)
+    s = s if is_inside else s + 1e-6 * usual
+    product = float(s[near] @ z[near])
+    s, z = s + (not is_inside) * product / (2 * z[near].sum()), z + product / (2 * s[near].sum())
+    mu = float(s[near] @ z[near]) / near.sum()
+    return Point(w, y, s, np.where(near & (not is_inside), z, mu / s))
+
+
+def _lifted(s: Array, near: Array, usual: float) -> Array:
+    return s + (0.5 * float(s[near].mean()) or usual) if near.any() else s
+
+
+def _with_envelope(model: Model, w: Array, s: Array, usual: float) -> Point:
+    inside = w[model.normed]
+    size = np.abs(inside)
+    # Moving onto the bounds may cost about as much as they are missed by.
+    missed = np.maximum(model.sign * (model.bound - w[model.index]), 0.0).max(initial=0.0)
+    t = max(float(size.mean()), float(missed)) or usual
+    if model.p < 2:
+        e = size + t
+        zeta = (e / t) ** (model.p - 1)
+    else:
+        q = conjugate(model.p)
+        e = np.full(len(size), size.max() + t)
+        zeta = np.full(len(size), len(size) ** (-1 / q))
+        t = float(e[0] / zeta[0] ** (q - 1))
+    mu = float(e @ zeta) / (2 * len(e))
+    slacks = np.concatenate([s, e - inside, e + inside])
+    return Point(w, np.zeros(model.m), slacks, np.concatenate([mu / s, zeta / 2, zeta / 2]), t)
