@@ -7,7 +7,7 @@ import numpy as np
 from ldlab.geometry.polyhedra import Polyhedron
 from ldlab.scenes import layers, objectives, transformed
 from ldlab.scenes.labels import number
-from ldlab.scenes.model import View
+from ldlab.scenes.model import Picture, View
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer
 from ldlab.scenes.space import Marks, Space
@@ -16,7 +16,7 @@ from solvers.algorithms.cutting_plane.stages import Cut, Stage, Start
 from solvers.arrays import Array
 from solvers.norms import norm
 
-_CAPTION = "Each cut touches the ball. The optimum is always in the darker part that is left."
+_CAPTION = "Each cut touches the ball, so the optimum is always in the part that is left."
 _BOTH = "The method works in y, on the right, where the ellipses are circles."
 # The opacity of a dropped cut, through the rest of the iteration that drops it.
 _FADING = {"cut": 0.4, "direction": 0.22, "step": 0.1}
@@ -29,7 +29,10 @@ def views(run: Run) -> list[View]:
     def overlay() -> transformed.Overlay:
         return _overlay(transformed.least_norm_run(run))
 
-    alone = View("cuts", "Cuts", lambda: transformed.scene(run, overlay()).picture(_CAPTION))
+    def cuts() -> Picture:
+        return transformed.scene(run, overlay(), close=True).picture(_CAPTION)
+
+    alone = View("cuts", "Cuts", cuts)
     if transformed.change_of(run) is None:
         return [alone]
     return [transformed.view(run, overlay, _BOTH), alone]
@@ -76,7 +79,10 @@ def _cuts(space: Space, step: Step, feasible: Polyhedron) -> Marks:
         *older, newest = stage.cuts
         beyond = Polyhedron.of(-newest.normal, -newest.level)
         piece = _within(feasible, [*older, *stage.dropped]) & beyond
-        drawn += space.polyhedron(piece, "violated", name="cut away", label="cut away")
+        body = space.clipped(piece)
+        drawn += space.polytope(body, "violated", name="cut away", label="cut away")
+        # One coat over the feasible set's colour would come out grey.
+        drawn += space.polytope(body, "violated") if space.dimension == 2 else []
 
     def plane(cut: Cut, label: str, opacity: float) -> Marks:
         surface = Polyhedron.hyperplane(cut.normal, cut.level)
@@ -112,18 +118,24 @@ def _moves(space: Space, step: Step) -> Marks:
     if step.phase in ("ray", "cut"):
         drawn += space.line([stage.y, stage.target], "guide", name="ray")
     if step.phase == "ray":
-        drawn += space.arrow(stage.source, stage.y)
+        drawn += _move(space, stage.source, stage.y)
     if step.phase in ("direction", "step") and stage.end is not None:
         if stage.blocked:
             drawn += space.points(stage.end, "trial", name="far side", hover="y + λd")
         if stage.z is None:
             drawn += space.arrow(stage.y, stage.end, label="λd")
         else:
-            drawn += space.arrow(stage.y, stage.z) + _named(space, stage.z, f"z_{{{k}}}")
+            drawn += _move(space, stage.y, stage.z) + _named(space, stage.z, f"z_{{{k}}}")
     if stage.trail is not None:
+        drawn += space.line([stage.y if stage.z is None else stage.z, stage.trail[0]], "guide")
         drawn += space.path(stage.trail, "trial", name="Newton steps")
         drawn += _named(space, step.x, "centre")
     return drawn
+
+
+def _move(space: Space, tail: Array, head: Array) -> Marks:
+    """An arrow that shows on top of the run's own path, which goes the same way."""
+    return space.arrow(tail, head) + space.path([tail, head], "direction")
 
 
 def _named(space: Space, y: Array, label: str) -> Marks:

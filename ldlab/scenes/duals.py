@@ -1,8 +1,7 @@
 """A dual problem in its own plane, beside the primal."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 from ldlab.scenes import kinds, layers, objectives, transformed
 from ldlab.scenes.model import Picture
@@ -12,14 +11,6 @@ from solvers import QuadraticProgram, Status, Step
 from solvers.arrays import Array
 
 
-@dataclass(frozen=True, eq=False)
-class _DualRun(Run):
-    @cached_property
-    def optimum(self) -> Array | None:
-        """Only the run's own: the picture may leave out rows that the true optimum needs."""
-        return self.result.x if self.result.status == Status.OPTIMAL else None
-
-
 def dual_scene(run: Run, dual: QuadraticProgram, track: Array, more: Sequence[Layer]) -> Scene:
     """The dual's feasible set and level curves, with the dual point of each of the run's steps."""
     steps = tuple(
@@ -27,7 +18,8 @@ def dual_scene(run: Run, dual: QuadraticProgram, track: Array, more: Sequence[La
         for step, point in zip(run.steps, track, strict=True)
     )
     result = replace(run.result, problem=dual, x=track[-1], steps=steps)
-    shadow = _DualRun(result, Plane(run.plane.kind))
+    optimum = track[-1] if result.status == Status.OPTIMAL else None
+    shadow = transformed.Restated(result, Plane(run.plane.kind), known_optimum=optimum)
     return kinds.base(shadow, objectives.contours(shadow)).plus(
         objectives.current_level(shadow), *more, layers.origin(dual.n), include=track[:1]
     )

@@ -7,6 +7,7 @@ a run that was a least norm problem all along.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -38,6 +39,21 @@ class Overlay:
     focus: Callable[[int], Points] = lambda index: ()
 
 
+@dataclass(frozen=True, eq=False)
+class Restated(Run):
+    """A run in other variables, to which its certificate does not apply."""
+
+    known_optimum: Array | None = None
+
+    @cached_property
+    def proof(self) -> None:
+        return None
+
+    @property
+    def optimum(self) -> Array | None:
+        return self.known_optimum
+
+
 def views(run: Run) -> list[View]:
     """The view named "transformed", if the run went through the transformation."""
     if change_of(run) is None:
@@ -63,8 +79,11 @@ def least_norm_run(run: Run) -> Run:
         return run
     if run not in _images:
         steps = tuple(change.step_in_y(step) for step in run.steps)
-        y = change.to_y(run.result.x)
-        _images[run] = Run(replace(run.result, problem=change.reduced, x=y, steps=steps), run.plane)
+        image = replace(
+            run.result, problem=change.reduced, x=change.to_y(run.result.x), steps=steps
+        )
+        optimum = None if run.optimum is None else change.to_y(run.optimum)
+        _images[run] = Restated(image, run.plane, known_optimum=optimum)
     return _images[run]
 
 
@@ -84,51 +103,55 @@ def picture(run: Run, overlay: Overlay, caption: str) -> Picture:
     return Picture([left, right], caption)
 
 
-def scene(run: Run, overlay: Overlay) -> Scene:
-    """The overlay on the run's feasible set, in the user's own variables."""
+def scene(run: Run, overlay: Overlay, *, close: bool = False) -> Scene:
+    """The overlay on the run's feasible set, in the user's own variables.
+
+    A `close` scene leaves out the faint level sets, and the far side of the ball.
+    """
     change = change_of(run)
-    return _in_y(run, overlay) if change is None else _in_x(run, change, overlay)
-
-
-def _in_y(run: Run, overlay: Overlay) -> Scene:
-    change, image = change_of(run), least_norm_run(run)
-    return kinds.base(image, Layer() if change is None else _rings(image, change)).plus(
-        *overlay.layers,
-        layers.origin(run.problem.n),
-        include=[*overlay.include, *_round_origin(image)],
-        nearby=overlay.nearby,
-        focus=overlay.focus,
-    )
-
-
-def _in_x(run: Run, change: Transformation, overlay: Overlay) -> Scene:
+    if change is None:
+        return _in_y(run, overlay, close=close)
     image = least_norm_run(run)
 
     def back(points: Points) -> Array:
         return change.to_x(np.asarray(points, float).reshape(-1, run.problem.n))
 
+    label = "x_{u} (y = 0)" if close else "x_{u}"
     hover = f"unconstrained minimum, objective {number(change.minimum, 7)}"
-    return kinds.base(run, _pulled_back(_rings(image, change), change)).plus(
+    return kinds.base(run, Layer() if close else _pulled_back(_rings(image, change), change)).plus(
         *(_pulled_back(layer, change) for layer in overlay.layers),
-        layers.point(change.x_u, "data", name="unconstrained minimum", label="x_{u}", hover=hover),
-        include=back([*overlay.include, *_round_origin(image)]),
+        layers.point(change.x_u, "data", name="unconstrained minimum", label=label, hover=hover),
+        include=back([*overlay.include, *_round_origin(image, close)]),
         nearby=back(overlay.nearby),
         focus=lambda index: back(overlay.focus(index)),
     )
 
 
-def _round_origin(run: Run) -> Array:
-    """The origin, and enough of the optimal ball to show its shape."""
+def _in_y(run: Run, overlay: Overlay, *, close: bool = False) -> Scene:
+    change, image = change_of(run), least_norm_run(run)
+    base = kinds.base(image, Layer() if change is None else _rings(image, change))
+    return replace(base, heading=image.optimum).plus(
+        *overlay.layers,
+        layers.origin(run.problem.n),
+        include=[*overlay.include, *_round_origin(image, close)],
+        nearby=overlay.nearby,
+        focus=overlay.focus,
+    )
+
+
+def _round_origin(run: Run, close: bool) -> Array:
+    """The way from the origin to the optimum, or enough of that ball to show its shape."""
     n = run.problem.n
-    if n > 3:
-        return np.zeros((1, n))
+    if close or n > 3:
+        return np.outer([0.0, 1.2], run.goal)
     return np.vstack([np.eye(n), -np.eye(n)]) * run.problem.objective(run.goal) * 0.7
 
 
 def _rings(image: Run, change: Transformation) -> Layer:
     """Faint circles, which are the same level sets in both panels."""
-    norms = np.linalg.norm(image.points, axis=1)
-    unit = float(np.linalg.norm(image.goal) or norms.max() / 2 or np.linalg.norm(change.T, 2))
+    start, goal = np.linalg.norm([image.points[0], image.goal], axis=1)
+    # One ring passes through the optimum, unless that would crowd them all round the origin.
+    unit = goal if goal > start / 4 else start / 2 or np.linalg.norm(change.T, 2)
 
     def fixed(space: Space) -> Marks:
         radii = unit * np.array(_RINGS if image.problem.n == 2 else [])

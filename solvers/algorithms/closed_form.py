@@ -40,8 +40,7 @@ _EXACT = 1e-12
 @dataclass(frozen=True, eq=False)
 class Formula:
     structure: Structure = shown("structure")
-    multipliers: Array | None = shown("λ", default=None)
-    """One for each of the `UnitRows`."""
+    projections: int | None = shown("projections", default=None)
     parts: Array | None = None
     """Vectors that add up to the answer, one in a row."""
 
@@ -57,7 +56,8 @@ def _run(problem: MinNorm, settings: Settings) -> Steps:
         multipliers, foot = _projection_multipliers(rows)
     pushes = -multipliers[~rows.equal, None] * rows.B[~rows.equal]
     parts = np.vstack([foot, pushes])
-    formula = Formula(structure, multipliers, parts[parts.any(axis=1)])
+    parts = parts[parts.any(axis=1)]
+    formula = Formula(structure, len(parts), parts)
     yield Step(1, "project", origin, formula, check=False)
     y = parts.sum(axis=0)
     yield Step(1, "answer", y, formula, rows.dual(multipliers), _conflict(rows, y))
@@ -167,14 +167,14 @@ def _projected(step: Step) -> str:
 def _answered(step: Step) -> str:
     if step.evidence is not None:
         return "Even this point breaks a constraint, which means that the constraints conflict."
-    one = len(step.details.parts) == 1
+    one = step.details.projections == 1
     how = "That projection is" if one else "Added up, the projections give"
     return f"{how} the nearest point, at a distance of {norm(step.x):.6g}."
 
 
 def _listing(problem: MinNorm) -> tuple[Phase, ...]:
     return (
-        Phase("recognise", "equations, orthogonal rows, or B† = B′ ?", _recognised),
+        Phase("recognise", "recognise the structure of B", _recognised),
         Phase("project", _multiplier_line(problem), _projected),
         Phase("answer", "y ← −B′λ", _answered),
     )

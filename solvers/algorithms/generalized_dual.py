@@ -101,7 +101,7 @@ METHOD = with_quadratic_programs(
         phases=(
             Phase(
                 "start",
-                "w ← By,  H ← (B†)′B†:  minimise w′Hw, w ≤ c",
+                "w ← By,  H ← (B†)′B†",
                 "Each constraint's left side becomes a variable w_{i}. "
                 "The constraints are then plain bounds, and the ball is an ellipse.",
             ),

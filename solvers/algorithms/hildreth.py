@@ -101,10 +101,7 @@ def _relaxed(step: Step) -> str:
 def _swept(step: Step) -> str:
     if step.evidence is not None:
         return "The point came back to where it was, yet λ grew: the constraints conflict."
-    return (
-        f"Every constraint has had its turn, and λ moved by {step.details.change:.3g}. "
-        "The point closes in on the feasible set from outside."
-    )
+    return f"Every constraint has had its turn, and together they moved λ by {step.details.change:.3g}."
 
 
 METHOD = with_quadratic_programs(
@@ -117,11 +114,11 @@ METHOD = with_quadratic_programs(
         phases=(
             Phase(
                 "start",
-                "λ ← 0,  y ← 0;  for each constraint i in turn:",
+                "λ ← 0,  y ← 0;  for each row i:",
                 "All multipliers start at 0, and the point where it would be with no constraints.",
             ),
-            Phase("push", "if b_{i}′y > c_{i}: raise λ_{i} until y is on it", _pushed),
-            Phase("relax", "else lower λ_{i} until y is on it, or λ_{i} = 0", _relaxed),
+            Phase("push", "if y breaks it: raise λ_{i} until y is on it", _pushed),
+            Phase("relax", "else lower λ_{i} until y is on it, or to 0", _relaxed),
             Phase("sweep", "y = −B′λ;  sweep again", _swept),
         ),
         objection=_objection,
