@@ -1,1 +1,17 @@
-"""What the Least Distance Lab app is made of."""
+"""What the Least Distance Lab app is made of. Only `view` is for use from outside."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ldlab.export.notebook import NotebookPlayer
+    from solvers import Result
+
+__all__ = ["view"]
+
+
+def view(result: "Result", height: int = 640) -> "NotebookPlayer":
+    """The player for a recorded run, to show as the value of a cell in a Jupyter notebook."""
+    # Imported here so that the command line starts without the scenes.
+    from ldlab.export.notebook import NotebookPlayer
+
+    return NotebookPlayer(result, height)

@@ -7,6 +7,7 @@ from ldlab.player import assets
 from ldlab.player.payload import payload, to_json
 from ldlab.player.story import story_of
 from ldlab.scenes.catalogue import views
+from ldlab.scenes.run import DEFAULT_PLANE, Plane
 from solvers import ProblemError, Result
 
 _PAGE = """<!DOCTYPE html>
@@ -31,11 +32,15 @@ new Player(document.body, window.Plotly).load(JSON.parse(document.getElementById
 """
 
 
-def page(result: Result) -> str:
-    """The player for a recorded run, with all its views."""
+def page(
+    result: Result, plane: Plane = DEFAULT_PLANE, p_path: bool = False, view: str | None = None
+) -> str:
+    """The player for a recorded run, with all its views, opening on `view`."""
+    if not isinstance(result, Result):
+        raise ProblemError(f"Expected the result of solve, not {type(result).__name__}.")
     if not result.steps:
         raise ProblemError("This result has no steps to show; solve with record=True.")
-    return page_of(payload(story_of(result), views(result)))
+    return page_of(payload(story_of(result), views(result, plane, p_path)) | {"view": view})
 
 
 def page_of(data: dict[str, Any]) -> str:

@@ -9,8 +9,12 @@ _FOLDER = Path(__file__).parent
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?!default)", re.MULTILINE)
 
-PLOTLY_ROUTE = f"/player/plotly-{metadata.version('plotly')}.min.js"
-"""The version in the address lets browsers keep the file for good."""
+
+@cache
+def plotly_route(base: str) -> str:
+    """Where the app serves Plotly. The version in it lets browsers keep the file for good."""
+    parts = [base.strip("/"), "player", f"plotly-{metadata.version('plotly')}.min.js"]
+    return "/" + "/".join(filter(None, parts))
 
 
 def plotly_path() -> Path:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldlab.numbers import counted, number_text, value_text
+from ldlab.wording import number_text, value_text
 from solvers.algorithms.table import method_named
 from solvers.arrays import Array
+from solvers.formats.reading import counted
 from solvers.method import Phase
 from solvers.result import Result, Status
 from solvers.step import Step, shown_values

@@ -15,7 +15,7 @@ export const PLOT_CONFIG = {
 export class Panel {
   /**
    * `memory` keeps the user's zoom or camera, and outlives the panel.
-   * `listener` hears `zoomed()`, and the drags if it has `move`.
+   * `listener` hears `zoomed()` and `hold()`, and the drags if it has `move`.
    */
   constructor(plotly, memory, listener) {
     Object.assign(this, { plotly, memory, listener });
@@ -34,6 +34,7 @@ export class Panel {
       hold: () => {
         // The picture must not move under the pointer.
         if (!memory.ranges) Object.assign(memory, { ranges: this.projection.ranges, forDrag: true });
+        listener.hold();
       },
       move: listener.move,
     });

@@ -18,7 +18,8 @@ const TAKES_SPACE = "button, a, summary, input[type=checkbox]";
 export class Player {
   /**
    * `host` is how a server is reached, and an exported file has none. It may have `view(name)` and
-   * `page(index)` to ask for more, `move(move, final)` to take drags, and `shown(view, index)`.
+   * `page(index)` to ask for more, `move(move, final)` to take drags, `shown(view, index)`, and
+   * `tools` for the tool bar.
    */
   constructor(parent, plotly, host = {}) {
     Object.assign(this, { host, run: null, follow: false, stale: new Set(), drawing: null });
@@ -56,7 +57,7 @@ export class Player {
       this.stage.forget((memory) => memory.ranges);
       this.refresh();
     });
-    return html("div", { class: "ldl-tools" }, this.resetButton, this.followSwitch, save("svg"), save("png"));
+    return html("div", { class: "ldl-tools" }, this.resetButton, this.followSwitch, save("svg"), save("png"), ...(this.host.tools ?? []));
   }
 
   watch() {
@@ -87,7 +88,8 @@ export class Player {
   /**
    * Show a run. Beside what payload.py writes it may have: `subject`, which changes with the
    * problem and then resets the zoom; `cue`, which changes when the player must go to `step`;
-   * `view`, `dragged`, `large`, and `height` in pixels (without it the window is filled).
+   * `view`; `large`; `height` in pixels (without it the window is filled); `dragged` after a drag
+   * and `live` during one; and `locked`, which hides the handles.
    */
   load(run) {
     const { transport, run: before } = this;
@@ -96,9 +98,12 @@ export class Player {
     const index = transport.moments[transport.at]?.index ?? 0;
     this.run = run;
     this.stage.forget((memory) => fresh || (memory.forDrag && !run.dragged));
+    if (!run.dragged && !this.stage.dragging) this.stage.dropGhosts();
+    this.stage.locked = Boolean(run.locked);
     if (fresh) transport.setPlaying(false);
     transport.open(run.moments);
-    const cued = fresh || before.cue !== run.cue ? (run.step ?? 0) : wasAtEnd || run.dragged ? -1 : index;
+    const cued = fresh || before.cue !== run.cue ? (run.step ?? 0) : wasAtEnd || (run.dragged && (before.live || this.stage.moved)) ? -1 : index;
+    this.stage.moved &&= Boolean(run.live) || this.stage.dragging;
     transport.place(cued < 0 ? transport.end : transport.nearest("index", cued));
     this.root.classList.toggle("ldl-large", Boolean(run.large));
     this.commentary.open(run);
@@ -128,8 +133,8 @@ export class Player {
   }
 
   noteThinning() {
-    const { moments, total } = this.run;
-    if (this.stage.dragging) return;
+    const { moments, total, live } = this.run;
+    if (live || this.stage.dragging) return;
     this.thinning.hidden = moments.length >= total;
     this.thinning.replaceChildren(`A long run: ${moments.length} of its ${total.toLocaleString("en")} steps are shown. `);
     const click = () => this.host.page(moments[this.transport.at].index);
@@ -163,7 +168,7 @@ export class Player {
       this.followSwitch.hidden = !stage.panels.some((panel) => panel.spec.focus);
     }
     this.resetButton.classList.toggle("ldl-idle", !stage.zoomed);
-    if (stale.has("side") && !stage.dragging) this.commentary.reserve(run.moments);
+    if (stale.has("side") && !run.live) this.commentary.reserve(run.moments);
     if (moment) this.commentary.show(moment);
     const plots = stale.has("side") ? [this.convergence.draw(run, this.theme)] : [];
     if (stale.has("side")) this.resized();

@@ -77,7 +77,7 @@ export class Flat {
     if (panel.logY) Object.assign(yaxis, { type: "log", exponentformat: "power" });
     if (panel.equal) yaxis.scaleanchor = "x";
     if (panel.ticks) Object.assign(xaxis, this.namedTicks(), { showgrid: false, zeroline: false });
-    if (!panel.axes[1]) Object.assign(yaxis, { showticklabels: !panel.equal, showgrid: !panel.equal });
+    if (!panel.axes[1]) Object.assign(yaxis, { showticklabels: !panel.equal, showgrid: !panel.equal, zeroline: !panel.equal });
     const margin = { l: frame.left, r: width - frame.right, t: frame.top, b: height - frame.bottom };
     return { ...baseLayout(width, height, theme), margin, xaxis, yaxis, dragmode: "pan", hovermode: false };
   }

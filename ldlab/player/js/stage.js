@@ -5,6 +5,8 @@ import { legendItems } from "./legend.js";
 import { Panel } from "./panel.js";
 import { Scene } from "./scene.js";
 
+const GHOSTLY = new Set(["path", "line", "points"]);
+
 export class Stage {
   constructor(plotly, listener) {
     Object.assign(this, { plotly, listener, panels: [], memories: new Map(), scene: null });
@@ -30,6 +32,21 @@ export class Stage {
     }
   }
 
+  /** A drag begins: the run as it stands stays behind as a ghost. */
+  hold() {
+    const { scene } = this;
+    this.moved = true;
+    for (const { spec, memory } of this.panels) {
+      memory.ghost = scene.marksAt(spec, spec.frames.length - 1, Infinity)
+        .filter(({ role, shape }) => role === "iterate" && GHOSTLY.has(shape))
+        .map(({ shape, points }) => ({ shape, points, role: "ghost", name: "before the drag" }));
+    }
+  }
+
+  dropGhosts() {
+    for (const memory of this.memories.values()) memory.ghost = null;
+  }
+
   open(view, theme) {
     this.scene = view?.panels ? new Scene(view) : null;
     const specs = this.scene?.panels ?? [];
@@ -39,11 +56,11 @@ export class Stage {
       return this.memories.get(key) ?? this.memories.set(key, {}).get(key);
     });
     const panels = memories.map((memory) =>
-      this.panels.find((panel) => panel.memory === memory) ?? new Panel(this.plotly, memory, this.listener));
+      this.panels.find((panel) => panel.memory === memory) ?? new Panel(this.plotly, memory, { ...this.listener, hold: () => this.hold() }));
     this.panels.filter((panel) => !panels.includes(panel)).forEach((panel) => panel.remove());
     this.panels = panels;
     panels.forEach((panel, place) => {
-      panel.describe(specs[place]);
+      panel.describe(this.locked ? { ...specs[place], handles: [] } : specs[place]);
       if (this.row.children[place] !== panel.element) this.row.insertBefore(panel.element, this.row.children[place]);
     });
     this.row.classList.toggle("ldl-titled", specs.some((spec) => spec.title));
@@ -53,9 +70,10 @@ export class Stage {
 
   explain(view, theme) {
     const { scene } = this;
+    const ghosts = this.panels.flatMap(({ memory }) => memory.ghost ?? []);
     const missing = view?.failed ? "This picture cannot be drawn for this problem." : "There is no picture for this run.";
     this.caption.replaceChildren(...rich(scene ? scene.caption : missing));
-    this.legend.replaceChildren(...legendItems(scene?.marks ?? [], theme));
+    this.legend.replaceChildren(...legendItems([...(scene?.marks ?? []), ...ghosts], theme));
     this.row.setAttribute("aria-label", view?.title ?? "");
     const rows = Math.max(0, ...(scene?.tables ?? []).map((table) => (table ? table.rows.length + 1 : 0)));
     this.table.hidden = !rows;
@@ -66,8 +84,10 @@ export class Stage {
     const { scene } = this;
     if (!scene) return;
     this.drawTable(scene.tables[moment]);
-    await Promise.all(this.panels.map((panel) =>
-      panel.draw(scene.marksAt(panel.spec, moment, index), scene.boxAt(panel.spec, moment, follow), theme)));
+    await Promise.all(this.panels.map((panel) => {
+      const marks = [...(panel.memory.ghost ?? []), ...scene.marksAt(panel.spec, moment, index)];
+      return panel.draw(marks, scene.boxAt(panel.spec, moment, follow), theme);
+    }));
   }
 
   drawTable(table) {

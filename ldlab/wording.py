@@ -33,7 +33,3 @@ def value_text(value: Any) -> str:
     ]
     more = ", …" if len(entries) > _MOST_ENTRIES else ""
     return f"({', '.join(texts)}{more})" if texts else "none"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

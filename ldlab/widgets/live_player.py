@@ -1,0 +1,41 @@
+"""The player for a workspace: it switches views, pages through long runs and takes drags."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from ldlab import runs
+from ldlab.player.component import show_player
+from ldlab.widgets.session import is_presenting
+from ldlab.workspace import Workspace
+
+
+@st.fragment
+def live_player(space: Workspace, key: str, **extras: Any) -> None:
+    """A fragment, so that a drag redraws nothing else until it is let go."""
+
+    def take(request: Mapping[str, Any]) -> None:
+        space.take(request)
+        if request.get("final"):
+            st.rerun()
+
+    if space.live:
+        run = runs.live_drawing(space.live, space.view)
+    else:
+        run = runs.drawing(space.experiment, space.view, space.around)
+    show_player(
+        key,
+        run,
+        take,
+        subject=space.subject,
+        cue=space.cue,
+        step=space.step,
+        ack=space.ack,
+        dragged=space.dragged,
+        live=space.live is not None,
+        # A drag would rewrite the text, and with it what is being typed.
+        locked="text" in space.drafts,
+        large=is_presenting(),
+        **extras,
+    )

@@ -1,0 +1,119 @@
+"""Choosing the method, and how it runs."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from ldlab.experiment import Experiment
+from ldlab.widgets.messages import plain
+from ldlab.widgets.session import bound, show_refusal
+from ldlab.workspace import Workspace
+from solvers import ProblemError, methods
+from solvers.algorithms.table import method_named, method_names
+from solvers.arrays import as_number, as_vector
+from solvers.formats import parse_matrix
+from solvers.method import Option
+from solvers.problems import Problem
+
+_AUTO = "The quickest method that applies, and another if that one stalls."
+
+
+def method_picker(space: Workspace) -> None:
+    experiment = space.experiment
+    name = "auto" if experiment.objection else experiment.method
+    choosing = bound(space, "method", name, Experiment.with_method)
+    st.selectbox("Method", ["auto", *methods(experiment.problem)], **choosing)
+    st.caption(plain(_AUTO if name == "auto" else method_named(name).summary))
+
+
+def method_settings(space: Workspace) -> None:
+    """The method's options, and the reasons why other methods are not offered."""
+    experiment = space.experiment
+    plain_auto = experiment.method == "auto" or experiment.objection
+    method = None if plain_auto else method_named(experiment.method)
+    options = method.options if method else ()
+    with st.container(horizontal=True, gap="xsmall"):
+        with st.popover("Options", width="stretch"):
+            for option in options:
+                _option(space, option)
+            if method is None or method.takes_start:
+                _start(space)
+            _limits(space)
+        with st.popover("Other methods", width="stretch"):
+            st.markdown(_objections(experiment.problem))
+
+
+def _option(space: Workspace, option: Option) -> None:
+    experiment = space.experiment
+    key = f"option-{experiment.method}-{option.name}"
+    value = dict(experiment.options).get(option.name)
+
+    def change(old: Experiment, typed: str) -> Experiment:
+        return old.with_option(option.name, typed.strip() or None)
+
+    if option.choices:
+        chosen = value if value in option.choices else option.default
+        st.selectbox(
+            option.name, option.choices, help=option.help, **bound(space, key, chosen, change)
+        )
+    else:
+        default = "automatic" if option.default is None else f"{option.default:g}"
+        typing = bound(space, key, _text(value), change)
+        st.text_input(option.name, placeholder=default, help=option.help, **typing)
+    show_refusal(space, key)
+
+
+def _start(space: Workspace) -> None:
+    def change(old: Experiment, typed: str) -> Experiment:
+        if not typed.strip():
+            return replace(old, start=None)
+        n = old.problem.n
+        entries = parse_matrix(typed.strip().removeprefix("(").removesuffix(")")).ravel()
+        point = as_vector("The start", entries, n, f"there are {n} variables")
+        return replace(old, start=tuple(point.tolist()))
+
+    shown = ", ".join(map(_text, space.experiment.start or ()))
+    st.text_input(
+        "Start",
+        placeholder="the method's own",
+        help="One number for each variable. With two variables you can also drag it.",
+        **bound(space, "start", shown, change),
+    )
+    show_refusal(space, "start")
+
+
+def _limits(space: Workspace) -> None:
+    def tolerance(old: Experiment, typed: str) -> Experiment:
+        tol = as_number("The tolerance", typed.strip() or Experiment.tol)
+        if not 0 < tol < 1:
+            raise ProblemError(f"The tolerance must lie between 0 and 1, not {tol:g}.")
+        return replace(old, tol=tol)
+
+    experiment = space.experiment
+    field = partial(bound, space)
+    st.text_input(
+        "Tolerance",
+        help="The relative gap at which a point counts as optimal.",
+        **field("tol", _text(experiment.tol), tolerance),
+    )
+    show_refusal(space, "tol")
+    st.number_input(
+        "Iteration limit",
+        min_value=0,
+        value=None,
+        placeholder="the method's own",
+        **field("max_iter", experiment.max_iter, lambda old, most: replace(old, max_iter=most)),
+    )
+
+
+def _objections(problem: Problem) -> str:
+    """Methods for this kind of problem come first, since theirs are the reasons worth reading."""
+    others = sorted(map(method_named, method_names()), key=lambda m: problem.kind not in m.kinds)
+    reasons = [(method.name, method.why_not(problem)) for method in others]
+    lines = [f"- **{plain(name)}** {plain(reason)}" for name, reason in reasons if reason]
+    return "\n".join(["These do not apply to this problem:", *lines])
+
+
+def _text(value: float | str | None) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else value or ""

@@ -1,0 +1,69 @@
+"""The ways to give Explore a problem: typing, the grid and a file."""
+
+from functools import partial
+
+import streamlit as st
+
+from ldlab.experiment import Experiment
+from ldlab.widgets.grid_editor import grid_editor
+from ldlab.widgets.messages import plain
+from ldlab.widgets.session import bound
+from ldlab.widgets.upload import problem_upload
+from ldlab.workspace import Draft, Workspace
+from solvers import Fit
+from solvers.formats import Reading, to_latex
+
+_LINE_PIXELS = 19
+_EXCERPT = 30
+
+
+def problem_input(space: Workspace) -> None:
+    typing, typeset, grid, file = st.tabs(
+        ["Type", "Typeset", "Grid", "Upload"], key="input", on_change="rerun"
+    )
+    with typing:
+        _text(space)
+    if typeset.open:
+        typeset.latex(to_latex(space.experiment.problem))
+    if grid.open:
+        with grid:
+            grid_editor(space)
+    # Always there, or Streamlit would drop the file when another tab is opened.
+    with file:
+        problem_upload("explore", partial(_adopt, space))
+    if draft := space.drafts.get("text"):
+        _refusal(draft)
+    reading = space.experiment.reading
+    st.caption(plain(("Still shown: " if draft else "") + reading.interpretation))
+    for note in reading.notes:
+        st.caption(f":material/info: {plain(note)}")
+
+
+def _text(space: Workspace) -> None:
+    text = space.experiment.text
+    lines = min(max(text.count("\n") + 2, 7), 11)
+    st.text_area(
+        "Problem",
+        height=_LINE_PIXELS * lines + 26,
+        label_visibility="collapsed",
+        **bound(space, "text", text, Experiment.with_text),
+    )
+
+
+def _refusal(draft: Draft) -> None:
+    """The message, and under it the line with a mark at the column."""
+    error, lines = draft.error, draft.typed.splitlines()
+    st.error(plain(str(error)))
+    if error.line and error.column and error.line <= len(lines):
+        skipped = max(error.column - _EXCERPT + 6, 0)
+        excerpt = lines[error.line - 1].replace("\t", " ")[skipped : skipped + _EXCERPT]
+        st.code(f"{excerpt}\n{'^':>{error.column - skipped}}", language=None)
+
+
+def _adopt(space: Workspace, reading: Reading, is_table: bool) -> None:
+    old, problem = space.experiment.problem, reading.problem
+    if is_table and isinstance(old, Fit) and isinstance(problem, Fit):
+        # A table says nothing of p, so the slider stands.
+        problem = problem.with_p(old.p)
+    changed = space.experiment.with_problem(problem)
+    space.edit("upload", None, lambda experiment: changed)
