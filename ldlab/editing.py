@@ -87,7 +87,7 @@ def compromise(problem: Problem) -> Inequalities:
     )
 
 
-def abscissa(problem: Fit) -> int | None:
+def _abscissa(problem: Fit) -> int | None:
     """The column of A that a datum's sideways move changes: the only one that is not constant."""
     varying = np.flatnonzero(np.ptp(dense(problem.A), axis=0)) if problem.n > 1 else [0]
     return int(varying[0]) if len(varying) == 1 else None
@@ -128,14 +128,14 @@ def _bound(problem: Problem, move: Move, at: Array, pixel: Array) -> _Fields:
 
 
 def _objective(problem: Problem, move: Move, at: Array, pixel: Array) -> _Fields:
-    """The arrow points the way in which the objective improves."""
+    """The objective improves along the arrow, which is square to its level lines on the screen."""
     if not (isinstance(problem, LinearProgram) and problem.n == 2 and problem.c.any()):
         raise ProblemError(_STALE)
-    arrow = at - _pair(move, "anchor")
-    arm = math.hypot(*arrow / pixel)
+    arrow = (at - _pair(move, "anchor")) / pixel
+    arm = math.hypot(*arrow)
     if arm < 1:
         return {}
-    return {"c": _turned(problem.c, arrow if problem.maximize else -arrow, 1 / pixel, arm)}
+    return {"c": _turned(problem.c, (arrow if problem.maximize else -arrow) / pixel, pixel, arm)}
 
 
 def _datum(problem: Problem, move: Move, at: Array, pixel: Array) -> _Fields:
@@ -143,7 +143,7 @@ def _datum(problem: Problem, move: Move, at: Array, pixel: Array) -> _Fields:
         raise ProblemError(_STALE)
     i, b = _index(move, len(problem.b)), problem.b.copy()
     b[i] = _moved(b[i], at[1], pixel[1])
-    j = abscissa(problem) if move.get("free_x") else None
+    j = _abscissa(problem) if move.get("free_x") else None
     if j is None:
         return {"b": b}
     A = np.array(dense(problem.A))
@@ -157,20 +157,20 @@ def _target(problem: Problem, at: Array, pixel: Array) -> _Fields:
     return {"b": list(map(_moved, problem.b, at, pixel))}
 
 
-def _turned(old: Array, new: Array, weights: Array, arm: float) -> Array:
-    """A tidy vector along `new`, to within a pixel at the end of an arm.
+def _turned(old: Array, new: Array, pixel: Array, arm: float) -> Array:
+    """A tidy row along `new`, to within a pixel at the end of an arm.
 
-    `weights` take its entries to the screen. The entry that is larger there keeps the size that
-    the larger had before, so one number changes at a time and the length cannot drift.
+    The entry that is larger on the screen keeps the size that the larger had before, so one
+    number changes at a time and the row's length cannot drift.
     """
     if not new.any():
         raise ProblemError("A move's direction must not be zero.")
-    before, lead = (int(np.abs(vector * weights).argmax()) for vector in (old, new))
-    size, ratio = abs(old[before]), weights[before] / weights[lead]
+    before, lead = (int(np.abs(vector * pixel).argmax()) for vector in (old, new))
+    size, ratio = abs(old[before]), pixel[before] / pixel[lead]
     if not math.isclose(ratio, 1, rel_tol=1e-3):
         size = _tidy(size * ratio, 0.05 * size * ratio)
     vector, other = new / abs(new[lead]) * size, 1 - lead
-    vector[other] = _moved(old[other], vector[other], size * weights[lead] / weights[other] / arm)
+    vector[other] = _moved(old[other], vector[other], size * pixel[lead] / pixel[other] / arm)
     return vector
 
 

@@ -55,7 +55,11 @@ def ball_mesh(p: float) -> tuple[Array, Indices]:
         cube = grid[np.abs(grid).max(axis=1) == 1]
         # The power moves points towards the edges, where a ball of large p bends.
         points = _onto_ball(np.sign(cube) * np.abs(cube) ** max(2 / p, 0.3), p)
-    return frozen(points), frozen(ConvexHull(points).simplices.astype(np.intp))
+    triangles = ConvexHull(points).simplices.astype(np.intp)
+    # Smooth shading needs all the triangles to face outwards.
+    inward = np.linalg.det(points[triangles]) < 0
+    triangles[inward] = triangles[inward, ::-1]
+    return frozen(points), frozen(triangles)
 
 
 @lru_cache(maxsize=16)

@@ -12,18 +12,21 @@ from solvers.linalg.least_squares import column_scales
 _MOST_PROGRAMS = 120
 
 
-def principal_plane(points: Array) -> Array:
+def principal_plane(points: Array, spare: Array, first: Array | None = None) -> Array:
     """Two orthonormal columns that span the directions in which the points spread most.
 
-    Where the points lie on a line, or coincide, the plane is completed by the direction to the
-    origin or else by an axis.
+    The first column may be given. Where the points lie on a line, or coincide, the plane is
+    completed by the spread of the `spare` points, the direction to the origin, or an axis.
     """
     n = points.shape[1]
-    centre = points.mean(axis=0)
-    _, spread, directions = np.linalg.svd(points - centre, full_matrices=False)
-    real = directions[spread > 1e-9 * np.abs(points).max()]
-    basis = np.zeros((n, 0))
-    for candidate in (*real[:2], centre, *np.eye(3, n)):
+    basis = np.zeros((n, 0)) if first is None else first[:, None] / np.linalg.norm(first)
+
+    def spread_of(cloud: Array) -> Array:
+        centred = cloud - cloud.mean(axis=0)
+        _, sizes, ways = np.linalg.svd(centred - centred @ basis @ basis.T, full_matrices=False)
+        return ways[sizes > 1e-7 * np.abs(cloud).max()][:2]
+
+    for candidate in (*spread_of(points), *spread_of(spare), points.mean(axis=0), *np.eye(3, n)):
         rest = candidate - basis @ (basis.T @ candidate)
         length = np.linalg.norm(rest)
         if basis.shape[1] < 2 and length > 1e-6 * np.linalg.norm(candidate):

@@ -15,7 +15,7 @@ _FAN = np.column_stack([np.sin(_ANGLES), -np.cos(_ANGLES)])
 
 
 def spanning(first: Array, second: Array) -> Array:
-    """Two orthonormal columns that span the vectors. An axis stands in for one that adds nothing."""
+    """Two orthonormal columns that span the vectors. An axis replaces one that adds nothing."""
     found = np.zeros((len(first), 0))
     for vector in (first, second, *np.eye(2, len(first))):
         rest = vector - found @ (vector @ found)

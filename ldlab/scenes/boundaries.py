@@ -12,7 +12,7 @@ from ldlab.geometry.polyhedra import Polyhedron, Polytope
 from ldlab.scenes.labels import relation, short
 from ldlab.scenes.model import Handle, Role, literal
 from ldlab.scenes.scene import Layer
-from ldlab.scenes.space import Marks, Space
+from ldlab.scenes.space import Marks, Space, marks
 from solvers.arrays import Array, Mask, Matrix, dense
 from solvers.problems import Problem
 
@@ -60,7 +60,8 @@ class Boundaries:
         c, names, m = problem.constraints, problem.names, len(problem.constraints.b_ub)
         G, h = c.inequalities()
         texts = [relation(row, right, names) for row, right in zip(G[m:], h[m:], strict=True)]
-        places = [("lower", int(j)) for j in c.with_lower]
+        # A fit has signs, not bounds that could be moved.
+        places = [("" if problem.kind == "fit" else "lower", int(j)) for j in c.with_lower]
         places += [("upper", int(j)) for j in c.with_upper]
         return (
             Boundaries.of_rows(c.A_ub, c.b_ub, names, "ub", c.ub_names)
@@ -125,6 +126,15 @@ def _free_place(ends: Array, taken: Sequence[Any], units: Array) -> list[float]:
     return places[np.minimum(room, 0.08).argmax()].tolist()
 
 
+def solid_face(space: Space, face: Polytope, role: Role, **style: Any) -> Marks:
+    """A face of a shaded solid: its edges and its label. Only an active one is shaded again."""
+    if role == "active":
+        return space.polytope(face, role, **style, opacity=0.7)
+    middle = face.vertices.mean(axis=0, keepdims=True)
+    edges = marks("line", role, face.edges(), style | {"label": ""})
+    return edges + (marks("text", role, middle, style | {"name": ""}) if style["label"] else [])
+
+
 def feasible_set(
     boundaries: Boundaries, track: Array | None = None, name: str = "feasible set"
 ) -> Layer:
@@ -150,13 +160,18 @@ def feasible_set(
         face = body(space).face(row)
         if role == "violated" or not len(body(space).vertices):
             return boundaries.draw(space, row, role, opacity=0.5, **style)
-        return space.polytope(face, role, **style) if len(face.vertices) > 1 else []
+        if len(face.vertices) < 3:
+            return space.polytope(face, role, **style) if len(face.vertices) == 2 else []
+        return solid_face(space, face, role, **style)
 
     def fixed(space: Space) -> Marks:
         lines = [m for row in range(len(boundaries)) for m in boundary(space, row, "constraint")]
         if not (name and len(boundaries)):
             return lines
         shaded = space.polytope(body(space), "feasible", name=name)
+        if space.dimension == 3:
+            # The faces draw the edges of a solid.
+            shaded = shaded[:1]
         # A segment or a point would be hidden under the boundaries that make it.
         return shaded + lines if len(body(space).vertices) > 2 else lines + shaded
 

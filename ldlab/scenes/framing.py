@@ -40,6 +40,17 @@ def action(goal: Array, include: Array, path: Array, region: Polyhedron | None) 
     )
 
 
+def with_interior(
+    seen: Array, goal: Array, region: Polyhedron | None, units: Array | None
+) -> Array:
+    """The points and one well inside the region, or a goal on its rim would show only a sliver."""
+    if region is None or not len(region.b):
+        return seen
+    half = 0.4 * boxes.sides(boxes.framing(seen, units=units))
+    inside = region.clipped(boxes.around(goal, half)).vertices
+    return np.vstack([seen, inside.mean(axis=0)]) if len(inside) else seen
+
+
 def close_up(track: Array, index: int, goal: Array, more: Array) -> Array:
     """The points to follow: the current one, the one before, the goal and `more`."""
     elsewhere = np.flatnonzero((track[:index] != track[index]).any(axis=1))
@@ -62,7 +73,12 @@ def uneven_units(seen: Array, region: Polyhedron | None) -> Array | None:
     if both.any():
         ratio = np.median(short[both] / long[both])
         return spans if _MOST_UNEVEN / 5 < ratio > 1e-3 * spans.max() / spans.min() else None
-    return spans if spans.min() > 1e-6 * np.abs(seen[:, spans.argmin()]).max() > 0 else None
+    # With no row to compare them by, the short side must at least be more than rounding.
+    noise = max(1e-6 * np.abs(seen[:, spans.argmin()]).max(), 1e-10 * spans.max())
+    tells = (short > 0) & (region.b != 0)
+    intercepts = np.abs(region.b[tells]) / short[tells]
+    is_backed = not tells.any() or intercepts.min() < _MOST_UNEVEN * spans.min()
+    return spans if spans.min() > noise and is_backed else None
 
 
 def _landmarks(region: Polyhedron, goal: Array, path: Array) -> Array:

@@ -1,9 +1,13 @@
 """The scene of each kind of problem. A method's own scene adds its layers with `Scene.plus`."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from ldlab.geometry import boxes
+from ldlab.geometry.balls import norms
+from ldlab.geometry.polyhedra import Polyhedron
 from ldlab.scenes import layers, objectives, readouts
 from ldlab.scenes.boundaries import Boundaries, feasible_set
 from ldlab.scenes.labels import combination, number, short
@@ -12,9 +16,8 @@ from ldlab.scenes.p_path import with_p_path
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer, Scene
 from ldlab.scenes.space import Marks, Space
+from solvers import Status
 from solvers.arrays import Array
-from solvers.certificates import Optimality
-from solvers.norms import dual_vector
 
 
 def stage(run: Run, boundaries: Boundaries | None = None) -> Scene:
@@ -49,18 +52,19 @@ def base(run: Run, *under: Layer) -> Scene:
 def least_norm(run: Run, *, bound: bool = True, support: bool = True) -> Scene:
     """`bound` is the ball at the lower bound, and `support` the supporting line at the optimum."""
     n, p = run.problem.n, run.problem.p
-    radius = run.problem.objective(run.goal)
+    radius, extremes = run.problem.objective(run.goal), np.vstack([np.eye(n), -np.eye(n)])
     scene = base(run).plus(
         objectives.current_level(run, f"{number(p)}-norm ball"),
         objectives.bound_level(run) if bound else Layer(),
         _support(run) if support else Layer(),
         layers.origin(n),
-        include=np.vstack([np.eye(n), -np.eye(n)]) * radius if n <= 3 else [np.zeros(n)],
+        include=extremes * radius if n <= 3 else np.outer([-0.2, 1.3], run.goal),
     )
-    return replace(
-        scene,
-        caption="The smallest ball about 0 to reach the feasible set touches it at the optimum.",
-    )
+    caption = "The smallest ball about 0 to reach the feasible set touches it at the optimum."
+    if run.optimum is not None and not run.optimum.any():
+        caption = "The origin is feasible, so it is the optimum and the ball is a point."
+    heading = None if run.optimum is None else run.goal
+    return replace(scene, caption=_unless_infeasible(run, caption), heading=heading)
 
 
 def quadratic(run: Run) -> Scene:
@@ -69,19 +73,24 @@ def quadratic(run: Run) -> Scene:
     scene = base(run, objectives.contours(run)).plus(
         objectives.current_level(run),
         layers.point(centre, "data", name="unconstrained minimum"),
-        nearby=[] if centre is None else [centre],
+        nearby=[] if shape is None else _round_bowl(run, *shape),
     )
-    return replace(
-        scene,
-        caption="The lowest level set that reaches the feasible set touches it at the optimum.",
-    )
+    caption = "The lowest level set that reaches the feasible set touches it at the optimum."
+    if run.result.status == Status.UNBOUNDED:
+        caption = "Every level set, however low, reaches the feasible set."
+    elif run.problem.constraints.is_free:
+        caption = "With no constraints, the level sets close in on the optimum."
+    return replace(scene, caption=_unless_infeasible(run, caption))
 
 
-def linear(run: Run) -> Scene:
-    scene = base(run).plus(objectives.current_level(run), _objective_arrow(run))
-    return replace(
-        scene, caption="The objective improves along the arrow, and is constant across it."
-    )
+def linear(run: Run, *, arrow: bool = True) -> Scene:
+    shown = _objective_arrow(run) if arrow else Layer()
+    scene = base(run).plus(objectives.current_level(run), shown)
+    caption = "The objective improves along the arrow"
+    caption += "." if run.problem.n == 1 else ", and is constant across it."
+    if not run.problem.c.any():
+        caption = "The objective is constant, so every feasible point is an optimum."
+    return replace(scene, caption=_unless_infeasible(run, caption))
 
 
 def scene_of(run: Run) -> Scene:
@@ -97,40 +106,59 @@ def views(run: Run) -> list[View]:
     return [View("region", "Feasible set", lambda: scene_of(run).picture())]
 
 
+def _unless_infeasible(run: Run, caption: str) -> str:
+    is_empty = run.result.status == Status.INFEASIBLE
+    return (
+        "No point meets all the constraints, so no feasible set is shaded." if is_empty else caption
+    )
+
+
+def _round_bowl(run: Run, centre: Array, axes: Array) -> Array:
+    """The bowl's centre, and the extremes of the optimal level set unless it is long and thin."""
+    if run.problem.n > 3:
+        return centre[None]
+    rise = max(run.problem.objective(run.goal) - run.problem.objective(centre), 0.0)
+    half = np.sqrt(2 * rise) * np.linalg.norm(axes, axis=1)
+    half = np.diag(np.minimum(half, 1.2 * np.abs(run.goal - centre).max()))
+    return np.vstack([centre, centre + half, centre - half])
+
+
 def _support(run: Run) -> Layer:
     """The hyperplane that parts the optimal ball from the feasible set, once the run is there."""
-    if run.optimum is None or not run.optimum.any() or run.problem.n == 1:
+    proof = run.proof
+    if proof is None or proof.dual.residual is None or not proof.x.any() or run.problem.n == 1:
         return Layer()
-    x, proof = run.optimum, run.result.certificate
-    normal = dual_vector(x, run.problem.p)
-    if isinstance(proof, Optimality) and proof.holds and proof.dual.residual is not None:
-        # At a corner of the ball only the proof knows which of its normals parts the two.
-        normal = proof.dual.residual
-    elif not 1 < run.problem.p < np.inf:
-        return Layer()
+    # At a corner of the ball only the proof knows which of its normals parts the two.
+    x, normal = proof.x, proof.dual.residual
 
-    def moving(space: Space, index: int) -> Marks:
-        if np.abs(run.points[index] - x).max() > 1e-3 * np.abs(x).max():
-            return []
+    @lru_cache(maxsize=1)
+    def drawn(space: Space) -> Marks:
         name = "supporting line" if space.dimension == 2 else "supporting plane"
-        return space.hyperplane(normal, float(normal @ x), "cut", name=name)
+        return space.tangent(normal, x, "cut", name=name)
 
-    return Layer(moving=moving)
+    # An optimum that is not unique leaves the run at another point of the same hyperplane.
+    level, slack = normal @ x, 1e-4 * proof.objective
+    is_there = (np.abs(run.points @ normal - level) <= 1e-4 * abs(level)) & (
+        norms(run.points, run.problem.p) <= proof.objective + slack
+    )
+    return Layer(moving=lambda space, index: drawn(space) if is_there[index] else [])
 
 
 def _objective_arrow(run: Run) -> Layer:
     """The direction in which the objective improves. Its head is a handle."""
     problem = run.problem
     verb = "max" if problem.maximize else "min"
-    label = short(f"{verb} {combination(problem.c, problem.names)}", "better")
+    stated = f"{verb} {combination(problem.c, problem.names)}"
+    label = short(stated, "better") if problem.n <= 3 else "better"
 
     def ends(space: Space) -> tuple[Array, Array]:
-        stride = space.stride(-problem.cost, 0.2)
+        stride = space.stride(space.across(-problem.cost), 0.2)
         if problem.n != space.dimension:
             return run.goal, run.goal + stride
         # The tail does not depend on the objective, so that it stays put while the head is dragged.
-        body = Boundaries.of(problem).region.clipped(space.box).vertices
-        tail = body.mean(axis=0) if len(body) else space.box.mean(axis=1)
+        middle = boxes.enlarged(space.box, 0.62)
+        body = Polyhedron.feasible(problem.constraints).clipped(middle).vertices
+        tail = body.mean(axis=0) if len(body) > problem.n else middle @ [0.2, 0.8]
         return tail, tail + stride
 
     def handles(space: Space) -> list[Handle]:

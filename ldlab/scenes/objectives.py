@@ -1,5 +1,6 @@
 """A problem's objective as a picture: its level sets."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +11,7 @@ from ldlab.scenes.labels import number
 from ldlab.scenes.model import Role
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer
-from ldlab.scenes.space import Marks, Space
+from ldlab.scenes.space import Marks, Space, marks
 from solvers import Fit, Inequalities, LinearProgram, MinNorm, QuadraticProgram
 from solvers.arrays import Array, dense
 from solvers.problems import Problem
@@ -58,6 +59,8 @@ def level_set(
     if isinstance(problem, MinNorm):
         return space.ball(level, problem.p, role, None, **style)
     if isinstance(problem, LinearProgram):
+        if problem.n == 1:
+            return marks("line", role, np.column_stack([space.reach[0], [level, level]]), style)
         return space.hyperplane(problem.c, level - problem.constant, role, **style)
     if isinstance(problem, QuadraticProgram) and (shape := bowl(problem)):
         centre, axes = shape
@@ -89,21 +92,30 @@ def contours(run: Run, count: int = 5) -> Layer:
 
 def current_level(run: Run, name: str = "level of the iterate") -> Layer:
     """The level set through the current point."""
+    least = run.problem.objective(run.goal)
 
-    def moving(space: Space, index: int) -> Marks:
-        x = run.points[index]
+    @lru_cache(maxsize=1)
+    def through(space: Space, point: bytes) -> Marks:
+        x = np.frombuffer(point)
         level = run.problem.objective(x)
-        inside = run.goal if run.problem.objective(run.goal) < level else x
-        return level_set(space, run.problem, level, "ball", inside, name)
+        return level_set(space, run.problem, level, "ball", run.goal if least < level else x, name)
 
-    return Layer(moving=moving)
+    return Layer(moving=lambda space, index: through(space, run.points[index].tobytes()))
 
 
 def bound_level(run: Run, name: str = "") -> Layer:
     """The level set at the proved bound: no feasible point lies beyond it."""
     name = name or ("upper bound" if run.problem.maximize else "lower bound")
 
+    @lru_cache(maxsize=1)
+    def at(space: Space, bound: float) -> Marks:
+        return level_set(space, run.problem, bound, "bound", run.goal, name)
+
     def moving(space: Space, index: int) -> Marks:
-        return level_set(space, run.problem, run.steps[index].lower_bound, "bound", run.goal, name)
+        step = run.steps[index]
+        # Wires that lie in the surface of a mesh show only as speckles.
+        if space.dimension == 3 and math.isclose(step.lower_bound, step.objective, rel_tol=0.02):
+            return []
+        return at(space, step.lower_bound)
 
     return Layer(moving=moving)

@@ -1,27 +1,36 @@
 """The path of the optimum as p goes from 1 to inf."""
 
 import math
+import time
 from functools import lru_cache
 
 import numpy as np
 
 from ldlab.scenes.labels import number
-from ldlab.scenes.run import Run, certified_optimum
+from ldlab.scenes.run import Run, certified
 from ldlab.scenes.scene import Layer, Scene
 from ldlab.scenes.space import Marks, Space
 from solvers import Fit, MinNorm
 from solvers.arrays import Array
+from solvers.norms import norm
 
 # Evenly spread in 1/p, which is how evenly the ball changes shape.
 _EXPONENTS = (*(16 / k for k in range(16, 0, -1)), 40.0, math.inf)
 _LABELLED = (1.0, 2.0, math.inf)
+# The labelled norms come first, and the others only while there is time.
+_SECONDS = 3.0
 
 
 @lru_cache(maxsize=4)
 def optima_over_p(problem: Fit | MinNorm) -> dict[float, Array]:
     """The optimum for each p at which one could be certified, by rising p."""
-    found = {p: certified_optimum(problem.with_p(p)) for p in _EXPONENTS}
-    return {p: x for p, x in found.items() if x is not None}
+    found, deadline = {}, time.monotonic() + _SECONDS
+    for p in sorted(_EXPONENTS, key=lambda p: p not in _LABELLED):
+        if (p in _LABELLED or time.monotonic() < deadline) and (
+            proof := certified(problem.with_p(p))
+        ):
+            found[p] = proof.x
+    return dict(sorted(found.items()))
 
 
 def with_p_path(scene: Scene, run: Run) -> Scene:
@@ -30,9 +39,11 @@ def with_p_path(scene: Scene, run: Run) -> Scene:
         return scene
     optima = optima_over_p(run.problem)
     points, name = list(optima.values()), "optimum as p varies"
+    has_balls = isinstance(run.problem, MinNorm) and run.problem.n == 2
+    radii = {p: norm(optima[p], p) for p in _LABELLED if has_balls and p in optima}
 
     def fixed(space: Space) -> Marks:
-        drawn = space.line(points, "trial", name=name, hover=[f"p = {number(p)}" for p in optima])
+        drawn = space.path(points, "trial", name=name, hover=[f"p = {number(p)}" for p in optima])
         # Norms that share an optimum share a label.
         groups: list[list[float]] = []
         for p in (p for p in _LABELLED if p in optima):
@@ -43,6 +54,9 @@ def with_p_path(scene: Scene, run: Run) -> Scene:
         for group in groups:
             label = "p = " + ", ".join(number(p) for p in group)
             drawn += space.points(optima[group[0]], "trial", name=name, label=label)
+        for p, radius in radii.items():
+            drawn += space.ball(radius, p, "guide", hover=f"the {number(p)}-norm ball")
         return drawn
 
-    return scene.plus(Layer(fixed), include=points)
+    tips = np.vstack([np.eye(2), -np.eye(2)]) * max(radii.values()) if radii else []
+    return scene.plus(Layer(fixed), include=[*points, *tips])

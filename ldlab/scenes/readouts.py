@@ -35,6 +35,7 @@ def coordinates(track: Array, names: Sequence[str], optimum: Array | None = None
 def slacks(track: Array, boundaries: Boundaries) -> Panel:
     """How far the current point is from each boundary."""
     count, last = len(boundaries), boundaries.slacks(track[-1])
+    hovers = [f"distance inside {relation}" for relation in boundaries.relations]
     size = float(np.abs(track[-1]).max() or np.abs(last).max())
 
     def frame(index: int) -> Marks:
@@ -44,7 +45,7 @@ def slacks(track: Array, boundaries: Boundaries) -> Panel:
         def style(name: str, rows: Mask) -> dict[str, object]:
             return {
                 "name": name,
-                "hover": [boundaries.relations[i] for i in np.flatnonzero(rows).tolist()],
+                "hover": [hovers[i] for i in np.flatnonzero(rows).tolist()],
             }
 
         idle = ~active & ~violated
@@ -58,7 +59,7 @@ def slacks(track: Array, boundaries: Boundaries) -> Panel:
         axes=("constraint", ""),
         frame=frame,
         box=lambda index: bar_box(count, np.append(boundaries.slacks(track[index]), last)),
-        title="Slacks, as distances",
+        title="Slacks",
         equal=False,
         ticks=[str(row + 1) for row in range(count)] if count <= _MOST_TICKS else None,
     )

@@ -1,14 +1,16 @@
 """A recorded run, as the scenes see it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
 
-from solvers import ProblemError, Result, Status, Step, solve
+from solvers import Result, Step, solve
 from solvers.algorithms.table import method_named, method_names
 from solvers.arrays import Array
+from solvers.certificates import Optimality
+from solvers.problems import Problem
 
 # A picture can do without the optimum, but not wait for it.
 _SECONDS_FOR_OPTIMUM = 2.0
@@ -53,12 +55,15 @@ class Run:
         return np.array([step.x for step in self.steps])
 
     @cached_property
+    def proof(self) -> Optimality | None:
+        """The certificate of an optimum, found by another method if need be."""
+        if self.result.status.is_verdict:
+            return _optimality(self.result)
+        return certified(self.problem)
+
+    @property
     def optimum(self) -> Array | None:
-        """A certified optimum, found by another method if need be; None if there is none."""
-        result = self.result
-        if not result.status.is_verdict:
-            return certified_optimum(self.problem)
-        return result.x if result.status == Status.OPTIMAL else None
+        return self.proof.x if self.proof else None
 
     @cached_property
     def goal(self) -> Array:
@@ -71,9 +76,11 @@ class Run:
         return name in method_names() and method_named(name).takes_start
 
 
-def certified_optimum(problem: Any) -> Array | None:
-    try:
-        result = solve(problem, time_limit=_SECONDS_FOR_OPTIMUM)
-    except ProblemError:
-        return None
-    return result.x if result.status == Status.OPTIMAL else None
+@lru_cache(maxsize=4)
+def certified(problem: Problem) -> Optimality | None:
+    return _optimality(solve(problem, time_limit=_SECONDS_FOR_OPTIMUM))
+
+
+def _optimality(result: Result) -> Optimality | None:
+    proof = result.certificate
+    return proof if isinstance(proof, Optimality) and proof.holds else None

@@ -13,7 +13,7 @@ track, and `Picture([one.panel(), other.panel()])` puts two side by side.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -21,8 +21,8 @@ from ldlab.geometry import boxes
 from ldlab.geometry.levels import Convex
 from ldlab.geometry.polyhedra import Polyhedron
 from ldlab.geometry.projections import principal_plane
-from ldlab.scenes.framing import action, close_up, uneven_units
-from ldlab.scenes.model import Handle, Panel, Picture, literal
+from ldlab.scenes.framing import action, close_up, uneven_units, with_interior
+from ldlab.scenes.model import Handle, Panel, Picture, Role, literal
 from ldlab.scenes.run import DEFAULT_PLANE, Plane
 from ldlab.scenes.space import Marks, Points, Space, marks
 from ldlab.scenes.spaces import Graph, Projection, Slice, Solid
@@ -64,6 +64,8 @@ class Scene:
     beside: Callable[[], Sequence[Panel]] = lambda: ()
     """With more than three variables, the panels that `picture` adds."""
     caption: str = ""
+    heading: Array | None = None
+    """A direction towards the optimum, for the first axis of the path's principal plane."""
 
     def plus(
         self,
@@ -86,8 +88,10 @@ class Scene:
         beside = self.beside() if self._n > 3 else ()
         words = self.caption if caption is None else caption
         if self._n > 1 and self._units is not None:
-            words = f"{words} The axes have different scales, so angles are not true.".strip()
-        return Picture([replace(self.panel(), weight=2.0), *beside], words)
+            words += " The axes have different scales."
+        if isinstance(self.space, Slice):
+            words += " Points off the slice are projected."
+        return Picture([replace(self.panel(), weight=2.6), *beside], words.strip())
 
     def panel(self, title: str = "") -> Panel:
         space = self.space
@@ -95,12 +99,15 @@ class Scene:
         fixed = self._graph() + [mark for layer in layers for mark in layer.fixed(space)]
         slides = isinstance(space, Slice)
 
+        @lru_cache(maxsize=1)
+        def afresh(here: Space) -> Marks:
+            """A slice moves, so all is drawn again in it but the paths, which are projected."""
+            return [mark for layer in layers for mark in layer.fixed(here) if mark.reveal is None]
+
         def frame(index: int) -> Marks:
             here = space.at(self.track[index])
-            # A slice moves, so all is drawn afresh in it but the paths, which are projected.
-            again = [m for layer in layers for m in layer.fixed(here)] if slides else []
             moving = [mark for layer in layers for mark in layer.moving(here, index)]
-            return [mark for mark in again if mark.reveal is None] + moving
+            return afresh(here) + moving if slides else moving
 
         return Panel(
             axes=self._axes(),
@@ -109,20 +116,26 @@ class Scene:
             box=space.box,
             focus=self._close_up,
             title=": ".join(filter(None, (title, self._how_seen()))),
-            equal=self._n > 1 and self._units is None,
+            equal=self._units is None if self._n > 1 else self.height is None,
             handles=[h for layer in layers for h in layer.handles(space)] if self._n == 2 else (),
         )
 
     @cached_property
     def space(self) -> Space:
         goal, seen = self._goal, self._seen
-        if self._n == 1:
-            return Graph(self._graph_box(boxes.framing(seen, 0.25)), goal, self._height)
         if self._n <= 3:
-            box = boxes.framing(seen, units=self._units)
-            return Space(box, goal) if self._n == 2 else Solid(box, goal)
-        chosen = self._variables
-        basis = principal_plane(seen) if chosen is None else np.eye(self._n)[:, chosen]
+            units = self._units
+            seen = with_interior(seen, goal, self.region, units)
+            if self._n == 1:
+                return Graph(self._graph_box(boxes.framing(seen, 0.2)), goal, self._height)
+            if self._n == 2:
+                return Space(boxes.framing(seen, 0.11, units=units), goal, units is None)
+            return Solid(boxes.framing(seen, 0.06, units=units), goal, units is None)
+        if self._variables is None:
+            near = self.track[boxes.within(boxes.framing(seen), self.track)]
+            basis = principal_plane(np.vstack([near, goal]), seen, self._heading)
+        else:
+            basis = np.eye(self._n)[:, self._variables]
         box = boxes.framing(seen @ basis, least=0.2 * float(np.ptp(seen, axis=0).max()))
         if self.plane.kind == "projection":
             return Projection(box, goal, basis)
@@ -135,6 +148,10 @@ class Scene:
     @property
     def _goal(self) -> Array:
         return self.track[-1] if self.goal is None else self.goal
+
+    @property
+    def _heading(self) -> Array | None:
+        return self.heading if self.heading is not None and self.heading.any() else None
 
     @cached_property
     def _seen(self) -> Array:
@@ -161,9 +178,11 @@ class Scene:
             return names[0], "objective" if self.height else ""
         if self._n <= 3:
             return tuple(names)
-        if self._variables is None:
-            return "first principal direction", "second principal direction"
-        return tuple(names[j] for j in self._variables)
+        if self._variables is not None:
+            return tuple(names[j] for j in self._variables)
+        if self._heading is not None:
+            return "towards the optimum", "the path's principal direction across it"
+        return "the path's first principal direction", "its second principal direction"
 
     def _how_seen(self) -> str:
         if self._n <= 3:
@@ -185,6 +204,8 @@ class Scene:
         return self.height(x) if self.height else np.zeros(len(x))
 
     def _graph_box(self, across: Array) -> Array:
+        if self.height is None:
+            return np.vstack([across, boxes.sides(across) * [-0.1, 0.1]])
         heights = self._height(np.linspace(*across[0], 65)[:, None])
         return np.vstack([across, boxes.framing(heights[:, None])])
 
@@ -195,4 +216,5 @@ class Scene:
         closing = self._goal[0] + np.outer([-1, 1], space.size * np.geomspace(1e-7, 1, 80))
         grids = [np.linspace(*box[0], 300) for box in (space.box, space.reach)]
         x = np.unique(np.concatenate([*grids, closing.ravel(), self._seen[:200, 0]]))
-        return marks("line", "data", space.place(x), {"name": "objective" if self.height else ""})
+        role: Role = "data" if self.height else "constraint"
+        return marks("line", role, space.place(x), {"name": "objective" if self.height else ""})

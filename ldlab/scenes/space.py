@@ -28,7 +28,9 @@ BEYOND = 16.0
 
 
 class Space:
-    def __init__(self, box: Array, goal: Array) -> None:
+    def __init__(self, box: Array, goal: Array, equal: bool = True) -> None:
+        self.equal = equal
+        """Whether the axes have the same scale."""
         self.box = box
         """What is in view, in the coordinates of the picture."""
         self.goal = goal
@@ -79,6 +81,10 @@ class Space:
         length = np.linalg.norm(direction / boxes.sides(self.box))
         return direction * (share / length if length else 0.0)
 
+    def across(self, normal: Array) -> Array:
+        """The direction of rising normal·x that looks square to its hyperplanes."""
+        return normal if self.equal else normal * boxes.sides(self.box) ** 2
+
     def ray(self, start: Array, direction: Array, role: Role, **style: Any) -> Marks:
         """A half-line."""
         return self.line([start, start + self.stride(direction, BEYOND)], role, **style)
@@ -88,6 +94,10 @@ class Space:
         if not self.shows(normal):
             return []
         return self.polyhedron(Polyhedron.hyperplane(normal, offset), role, **style)
+
+    def tangent(self, normal: Array, at: Array, role: Role, **style: Any) -> Marks:
+        """The hyperplane through a point. A solid shows only a disc of it, to hide less."""
+        return self.hyperplane(normal, float(normal @ at), role, **style)
 
     def halfspace(self, normal: Array, offset: float, role: Role, **style: Any) -> Marks:
         """The points with normal·x ≤ offset, shaded."""

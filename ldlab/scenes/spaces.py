@@ -8,6 +8,7 @@ import numpy as np
 from ldlab.geometry import boxes
 from ldlab.geometry.balls import ball_mesh, ball_shadow, ball_wires, norms
 from ldlab.geometry.levels import Convex, level_ends, level_surface
+from ldlab.geometry.outlines import closed, compass
 from ldlab.geometry.polyhedra import Polyhedron, Polytope
 from ldlab.geometry.projections import shadow
 from ldlab.scenes.model import Role
@@ -57,9 +58,19 @@ class Graph(Space):
 class Solid(Space):
     """Three variables. The box is all that a 3D plot shows, so nothing reaches beyond it."""
 
-    def __init__(self, box: Array, goal: Array) -> None:
-        super().__init__(box, goal)
-        self.reach = box
+    def __init__(self, box: Array, goal: Array, equal: bool = True) -> None:
+        super().__init__(box, goal, equal)
+        # A face that lay in the wall itself would flicker.
+        self.reach = boxes.enlarged(box, 0.995)
+
+    def tangent(self, normal: Array, at: Array, role: Role, **style: Any) -> Marks:
+        if not normal.any():
+            return []
+        units = np.full(3, self.size) if self.equal else boxes.sides(self.box)
+        spokes = np.linalg.svd((normal * units)[None])[2][1:]
+        rim = at + 0.22 * compass(48) @ spokes * units
+        fan = np.array([(0, k, k + 1) for k in range(1, len(rim) - 1)], np.intp)
+        return _mesh(role, rim, fan, style) + marks("line", role, closed(rim), _unlabelled(style))
 
     def ray(self, start: Array, direction: Array, role: Role, **style: Any) -> Marks:
         if not (direction.any() and boxes.within(self.box, start)):
@@ -101,6 +112,9 @@ class _Chart(Space):
     def place(self, points: Points) -> Array:
         return super().place(points) @ self.basis
 
+    def across(self, normal: Array) -> Array:
+        return self.basis @ (normal @ self.basis) if self.shows(normal) else normal
+
     def stride(self, direction: Array, share: float) -> Array:
         """A direction that points out of the plane is foreshortened."""
         length = np.linalg.norm(direction)
@@ -113,9 +127,14 @@ class Slice(_Chart):
     def __init__(self, box: Array, goal: Array, basis: Array, through: Array) -> None:
         super().__init__(box, goal, basis)
         self.origin = through - basis @ (through @ basis)
+        self._latest: Slice = self
 
     def at(self, x: Array) -> Space:
-        return Slice(self.box, self.goal, self.basis, x)
+        """Steps that stay in one plane share a slice, and with it what has been drawn there."""
+        moved_to = Slice(self.box, self.goal, self.basis, x)
+        if np.abs(moved_to.origin - self._latest.origin).max() > 1e-14 * np.abs(x).max():
+            self._latest = moved_to
+        return self._latest
 
     def shows(self, normal: Array) -> bool:
         return bool(
