@@ -14,10 +14,11 @@ import numpy as np
 from solvers.algorithms.han.listing import HanDetails, listing
 from solvers.algorithms.han.primal_dual import PrimalDual
 from solvers.algorithms.han.uniqueness import is_unique
-from solvers.arrays import stack
+from solvers.arrays import Mask, stack
 from solvers.constraints import Dual
 from solvers.linalg.least_violation import Move, Point, System
 from solvers.method import Method, Settings, Steps
+from solvers.norms import norm
 from solvers.problems import Inequalities, LinearProgram
 from solvers.step import Step
 
@@ -45,9 +46,8 @@ def _inequalities(problem: Inequalities, settings: Settings) -> Steps:
         details = replace(step.details, solved=True, unique=unique)
         return replace(step, details=details, check=True, dual=Dual(residual=point.residual))
 
-    # A norm is never negative, and no better bound is known before the end.
     start = system.at(np.zeros(problem.n) if settings.x0 is None else settings.x0)
-    yield judged(replace(_start(start), lower_bound=0.0), start)
+    yield judged(_start(start), start)
     for iteration, move in enumerate(system.moves(start), 1):
         *before, last = _phases(iteration, system, move, settings)
         yield from before
@@ -72,7 +72,7 @@ def _linear_program(problem: LinearProgram, settings: Settings) -> Steps:
             yield replace(step, phase="no optimum", evidence=evidence)
 
     start = system.at(pair.start(settings.x0))
-    yield from judged(_start(start), start)
+    yield from judged(_start(start, pair), start)
     for iteration, move in enumerate(system.moves(start), 1):
         *before, last = _phases(iteration, system, move, settings, pair)
         yield from (replace(step, x=pair.primal(step.x)) for step in before)
@@ -80,9 +80,13 @@ def _linear_program(problem: LinearProgram, settings: Settings) -> Steps:
     return _AT_REST
 
 
-def _start(point: Point) -> Step:
-    details = HanDetails(point.active, point.violation, int(point.active.sum()))
-    return Step(0, "start", point.x, details, check=False)
+def _start(point: Point, pair: PrimalDual | None = None) -> Step:
+    return Step(0, "start", point.x, _details(point.active, point, pair), check=False)
+
+
+def _details(rows: Mask, point: Point, pair: PrimalDual | None) -> HanDetails:
+    violation = None if pair is None else point.violation
+    return HanDetails(rows, int(rows.sum()), norm(point.gradient), violation)
 
 
 def _phases(
@@ -92,9 +96,10 @@ def _phases(
     origin = move.origin
     ends = origin.x, origin.x + move.direction
     start, full_step = ends if pair is None else map(pair.primal, ends)
-    chosen = HanDetails(move.rows, origin.violation, int(move.rows.sum()))
+    chosen = _details(move.rows, origin, pair)
     aimed = replace(chosen, origin=start, full_step=full_step, line=move.line)
-    moved = replace(aimed, violation=move.point.violation, length=move.length)
+    after = _details(move.rows, move.point, pair)
+    moved = replace(aimed, gradient=after.gradient, violation=after.violation, length=move.length)
     condition = system.subsets.condition(move.rows) if settings.detailed else math.nan
     return (
         Step(iteration, "active rows", origin.x, chosen, check=False),

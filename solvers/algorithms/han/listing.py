@@ -15,8 +15,10 @@ class HanDetails:
 
     active: Mask
     """The set I of this iteration: the rows of A, then those of B."""
-    violation: float = shown("violation")
     count: int = shown("rows in I")
+    gradient: float = shown("‖gradient‖")
+    violation: float | None = shown("violation", default=None)
+    """Of a linear program's system. For inequalities it is the objective."""
     length: float | None = shown("step λ", default=None)
     unique: bool | None = shown("x is unique", default=None)
     """Known at a solution of inequalities, in a recorded run."""
@@ -28,17 +30,20 @@ class HanDetails:
     line: PiecewiseQuadratic | None = None
 
 
-def _outcome(details: HanDetails) -> str:
+def _outcome(step: Step) -> str:
+    details = step.details
     if not details.solved:
-        return f"the violation is {details.violation:.4g}."
+        violation = step.objective if details.violation is None else details.violation
+        return f"the violation is {violation:.4g}."
     if details.unique is None:
         return "no point does better."
-    others = "and this is the only solution" if details.unique else "but others do as well"
-    return f"no point does better, {others}."
+    if details.unique:
+        return "no point does better, and the solution is unique."
+    return "no point does better, but the solution is not unique."
 
 
 def _start(step: Step) -> str:
-    return f"Any point will do as a start. Here {_outcome(step.details)}"
+    return f"Any point will do as a start. Here {_outcome(step)}"
 
 
 def _active(step: Step) -> str:
@@ -55,7 +60,7 @@ def _line_search(step: Step) -> str:
         how = f"Other rows start to be violated, so λ = {length:.3g} is best"
     else:
         how = f"Some rows stop being violated, so going on to λ = {length:.3g} is best"
-    return f"{how}: {_outcome(step.details)}"
+    return f"{how}: {_outcome(step)}"
 
 
 def _no_optimum(step: Step) -> str:

@@ -12,8 +12,9 @@ from itertools import count
 
 import numpy as np
 
+from solvers.algorithms.han import is_unique
 from solvers.algorithms.ketabchi_moosaei.alternative import Alternative
-from solvers.algorithms.ketabchi_moosaei.listing import LISTING, PenaltyDetails
+from solvers.algorithms.ketabchi_moosaei.listing import PenaltyDetails, listing
 from solvers.algorithms.ketabchi_moosaei.solution_set import contains, shortness_proof, solution_set
 from solvers.arrays import Array
 from solvers.constraints import Dual
@@ -37,11 +38,14 @@ def _run(
 ) -> Steps:
     x0 = np.zeros(problem.n) if settings.x0 is None else settings.x0
     found = yield from _least_violation(problem, x0)
+    if settings.detailed:
+        found = replace(found, details=replace(found.details, unique=is_unique(problem, found.x)))
+    yield found
     return (yield from _least_norm(problem, found, rho, penalty, growth))
 
 
 def _least_violation(problem: Inequalities, x0: Array) -> Generator[Step, None, Step]:
-    """Stage 1. Returns its last step, which holds a minimiser and its multipliers."""
+    """Stage 1. Returns the step that ends it, which holds a minimiser and its multipliers."""
 
     def step_at(iteration: int, phase: str, x: Array) -> Step:
         details = PenaltyDetails(norm(x))
@@ -61,10 +65,7 @@ def _least_violation(problem: Inequalities, x0: Array) -> Generator[Step, None, 
     for move in compromise.moves():
         yield (step := step_at(step.iteration + 1, "least violation", move.point.x))
     x = np.clip(compromise.x, problem.constraints.lower, problem.constraints.upper)
-    step = step_at(step.iteration, "solution set", x)
-    step = replace(step, details=replace(step.details, minimiser=x), dual=compromise.dual())
-    yield step
-    return step
+    return replace(step_at(step.iteration, "solution set", x), dual=compromise.dual())
 
 
 def _least_norm(problem: Inequalities, found: Step, rho: float, mu: float, growth: float) -> Steps:
@@ -72,11 +73,11 @@ def _least_norm(problem: Inequalities, found: Step, rho: float, mu: float, growt
     polyhedron, unit = solution_set(problem, found.x), norm(found.x)
     origin = np.zeros(problem.n)
     if contains(polyhedron, origin, unit):
-        yield _finish(replace(found, iteration=found.iteration + 1), origin, Dual())
+        yield _finish(found, found.iteration + 1, origin, Dual())
     alternative = Alternative(polyhedron, unit or 1.0, rho)
     step, y = found, np.zeros(len(polyhedron.r))
     for iteration in count(found.iteration + 1):
-        details = replace(step.details, mu=mu)
+        details = replace(step.details, mu=mu, unique=None)
         for y, length in alternative.newton(y, mu):  # noqa: B020
             trial = replace(details, step_length=length, trial=alternative.point(y))
             yield replace(step, iteration=iteration, phase="newton", details=trial)
@@ -96,17 +97,17 @@ def _least_norm(problem: Inequalities, found: Step, rho: float, mu: float, growt
         if iteration > found.iteration + 1 and norm(x - before) <= _SETTLED * unit:
             x = alternative.face_point(y)
             if contains(polyhedron, x, unit) and (proof := shortness_proof(problem, x)):
-                yield _finish(step, x, proof)
+                yield _finish(found, iteration, x, proof)
         if mu >= _HIGHEST_PENALTY:
             break
         mu = min(mu * growth, _HIGHEST_PENALTY)
     return "The penalty can rise no further in double precision."
 
 
-def _finish(last: Step, x: Array, proof: Dual) -> Step:
-    assert last.dual is not None
-    details = replace(last.details, length=norm(x), bound=norm(x))
-    return Step(last.iteration, "finish", x, details, replace(last.dual, least_norm=proof))
+def _finish(found: Step, iteration: int, x: Array, proof: Dual) -> Step:
+    assert found.dual is not None
+    details = replace(found.details, length=norm(x))
+    return Step(iteration, "finish", x, details, replace(found.dual, least_norm=proof))
 
 
 def _objection(problem: Inequalities) -> str | None:
@@ -125,7 +126,7 @@ METHOD = Method(
     source="Ketabchi and Moosaei (2012)",
     kinds=("inequalities",),
     run=_run,
-    phases=LISTING,
+    phases=listing,
     objection=_objection,
     options=(
         Option(
