@@ -1,0 +1,165 @@
+"""Newton's method with a line search, on a sum of powers.
+
+    minimise  Σ |v_i|^e / e + linear'z,    v = Mz − offset,    z ≥ 0 where `signed` is true.
+
+An entry of v may count on one side of 0 only. The slopes are g = |v|^(e−1)·sign v and the
+curvatures w = (e − 1)|v|^(e−2). The model is minimised under the signs, and its minimiser d gives
+y = g + W·Md, which is dual feasible and far closer to the optimum than g is.
+
+For e < 2 the curvature is infinite at 0, and the tangent overshoots there. Each row then takes
+the chord of the curve v ↦ g between two points: the one at v, and the one whose slope is the last
+y. These meet as the method converges, and the chord becomes the tangent.
+
+For a large e the model holds only nearby, so e starts at 2 and doubles in stages.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from solvers.arrays import Array
+from solvers.linalg.signed_squares import Columns, SignedSquares, Solution
+from solvers.norms import norm
+
+# The curvatures are kept within this factor of the largest residual's, or the Gram matrix fails.
+_SPREAD = 1e10
+# A slope along the line that has fallen to this share is flat enough.
+_FLAT = 1e-3
+_LONGEST = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Powers:
+    """The function to minimise. It has an offset or a linear term, never both."""
+
+    columns: Columns
+    exponent: float
+    offset: Array | None = None
+    linear: Array | None = None
+    """With this term the function is the dual of a least norm problem, and z has no scale."""
+    sides: tuple[Array, Array] | None = None
+    """For each row, the interval in which v counts. Each end is 0 or infinite."""
+
+    def rows(self, z: Array) -> Array:
+        v = self.columns.M @ z
+        return v if self.offset is None else v - self.offset
+
+    def counted(self, v: Array) -> Array:
+        return v if self.sides is None else np.clip(v, *self.sides)
+
+
+@dataclass(frozen=True, eq=False)
+class Iteration:
+    exponent: float
+    """That of this stage."""
+    full_step: Array
+    """The minimiser of the model."""
+    length: float
+    z: Array
+    """The point after the line search."""
+    y: Array
+    decrement: float
+    """Twice the share by which the model expects the norm to improve."""
+    settled: bool
+    """Whether the model was minimised to rounding."""
+    direction: Array
+    condition: float
+
+
+def iterations(powers: Powers, start: Array | None, detailed: bool) -> Iterator[Iteration]:
+    """Without a start, the first iteration is the exact step for e = 2 from z = 0."""
+    columns = powers.columns
+    z = np.zeros(len(columns.signed)) if start is None else start
+    e = 2.0 if start is None else min(powers.exponent, 4.0)
+    y, decrement, is_first = None, 1.0, start is None
+    while True:
+        v = powers.rows(z)
+        size = norm(powers.counted(v), math.inf)
+        if not (size or is_first):
+            return
+        # In units of the largest entry no power overflows.
+        size = size or 1.0
+        v, z = v / size, z / size
+        g = _slopes(powers.counted(v), e)
+        level = float(g @ v) or 1.0
+        linear, stretch = powers.linear, 1.0
+        if linear is not None and not is_first:
+            # The best multiple of z is taken, by scaling the linear term in its place.
+            stretch = level / -float(linear @ z)
+            linear = stretch * linear
+        weights = None if is_first else _curvatures(powers, v, g, y, e, decrement)
+        model = SignedSquares(columns, z, g, weights, linear)
+        found = _minimum(model, has_linear_term=linear is not None)
+        d, y = found.step, found.y
+        decrement = abs(float(model.slope @ d)) / level
+        length, moved = (1.0, found.x) if is_first else _line_search(powers, z, v, d, e)
+        condition = model.condition(~columns.signed | (found.x > 0)) if detailed else math.nan
+        z = moved * size
+        yield Iteration(
+            e, found.x * size, length, z, y / stretch, decrement, found.settled, d, condition
+        )
+        if is_first or decrement * e < 1:
+            following = min(powers.exponent, 2 * e)
+            e, y = following, y if following == e else None
+        is_first = False
+
+
+def _minimum(model: SignedSquares, has_linear_term: bool) -> Solution:
+    found = model.solve()
+    if found.settled or has_linear_term or not model.columns.is_factorable:
+        return found
+    return model.by_orthogonal_factors(found.x)
+
+
+def _slopes(v: Array, e: float) -> Array:
+    return np.copysign(np.abs(v) ** (e - 1), v)
+
+
+def _curvatures(
+    powers: Powers, v: Array, g: Array, y: Array | None, e: float, decrement: float
+) -> Array:
+    w = np.where(v == 0, float(e <= 2) * _SPREAD ** (2 - min(e, 2)), g / v)
+    if e >= 2 or y is not None:  # with no y yet, the chord goes to the origin
+        w *= e - 1
+    if y is not None and (e < 2 or powers.sides is not None):
+        y, conjugate = powers.counted(y), e / (e - 1)
+        y = y * (norm(g, conjugate) / norm(y, conjugate))
+        chord = (g - y) / (v - _slopes(y, conjugate))
+        w = np.where((np.abs(g - y) > 1e-6 * np.abs(g)) & (chord >= 0), chord, w)
+    return np.clip(w, 1 / _SPREAD, _SPREAD)
+
+
+def _line_search(powers: Powers, z: Array, v: Array, d: Array, e: float) -> tuple[float, Array]:
+    """The length that minimises the norm of v, or its ratio to −linear'z, and the point there."""
+    rate = powers.columns.M @ d
+    gain, growth = (1.0, 0.0) if powers.linear is None else (-powers.linear @ z, -powers.linear @ d)
+
+    @cache
+    def slope(length: float) -> float:
+        """Of the logarithm, which stays moderate whatever e is."""
+        there = powers.counted(v + length * rate)
+        size = norm(there, math.inf)
+        if size == 0:
+            return 0.0
+        g = _slopes(there / size, e)
+        return float(g @ rate / (g @ there) - growth / (gain + length * growth))
+
+    falling = np.flatnonzero(powers.columns.signed & (d < 0))
+    reach = z[falling] / -d[falling]
+    longest = max(float(reach.min(initial=_LONGEST)), 1.0)
+    if growth < 0:
+        longest = min(longest, 0.99 * gain / -growth)
+    low, length = 0.0, min(1.0, longest)
+    if not slope(0.0) < 0:
+        return 0.0, z
+    while slope(length) < _FLAT * slope(0.0) and length < longest:
+        low, length = length, min(2 * length, longest)
+    if slope(length) > -_FLAT * slope(0.0):
+        length = brentq(slope, low, length, xtol=1e-14, rtol=_FLAT, disp=False)
+    moved = z + length * d
+    moved[falling[reach <= length]] = 0
+    return length, moved

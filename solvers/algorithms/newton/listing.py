@@ -1,0 +1,84 @@
+"""What the app says about each phase of Newton's method."""
+
+from dataclasses import dataclass
+
+from solvers.arrays import Array
+from solvers.method import Phase
+from solvers.problems import Fit, NormProblem
+from solvers.step import Step, shown
+
+
+@dataclass(frozen=True, eq=False)
+class Stride:
+    p: float = shown("p of this stage")
+    decrement: float = shown("Newton decrement")
+    """Twice the share by which the model expects the norm to improve."""
+    length: float = shown("step length")
+    full_step: Array | None = None
+    """For a fit, the minimiser of the model."""
+
+
+def phases(problem: NormProblem) -> tuple[Phase, ...]:
+    return _fit_phases(problem.p) if isinstance(problem, Fit) else _dual_phases(problem.p)
+
+
+def _stage(step: Step, p: float) -> str:
+    reached = step.details.p
+    return "" if abs(reached - p) <= 1e-6 * p else f" This stage uses p = {reached:.4g}, not {p:g}."
+
+
+def _fit_phases(p: float) -> tuple[Phase, ...]:
+    def modelled(step: Step) -> str:
+        if step.details.p == 2:
+            return (
+                f"At p = 2 the model is exact, and its minimum is least squares.{_stage(step, p)}"
+            )
+        heavy = "Large" if step.details.p > 2 else "Small"
+        return (
+            f"A quadratic stands in for the norm near x. {heavy} residuals curve it most, so "
+            f"their rows weigh most.{_stage(step, p)}"
+        )
+
+    curvature = "(p−1)|r|^{p−2}" if p >= 2 else "chord slopes of r ↦ g"
+    return (
+        Phase(
+            "start",
+            "x ← 0, or the given start",
+            lambda step: f"At the start the residual has norm {step.objective:.6g}.",
+        ),
+        Phase("model", f"d ← minimum of the quadratic, w = {curvature}", modelled),
+        Phase(
+            "search",
+            "x ← x + t·d, with the t that minimises ‖r‖",
+            lambda step: (
+                f"The best point on the line is at {step.details.length:.3g} times Newton's step. "
+                f"The residual has norm {step.objective:.6g}."
+            ),
+        ),
+    )
+
+
+def _dual_phases(p: float) -> tuple[Phase, ...]:
+    return (
+        Phase(
+            "start",
+            "multipliers u ← 0",
+            "The method works on the constraints' multipliers. With all at 0, x is the origin.",
+        ),
+        Phase(
+            "model",
+            "d ← Newton's step on the dual;  read x from it",
+            lambda step: (
+                "A quadratic stands in for the dual. Its optimum gives an x that meets the "
+                f"rows, of norm {step.objective:.6g}.{_stage(step, p)}"
+            ),
+        ),
+        Phase(
+            "search",
+            "u ← u + t·d, with the t that proves most",
+            lambda step: (
+                f"The multipliers take {step.details.length:.3g} times Newton's step, and prove "
+                f"that no feasible point is shorter than {step.lower_bound:.6g}."
+            ),
+        ),
+    )
