@@ -6,6 +6,7 @@ point far enough out would satisfy anything. And they have a small floor, or a r
 all tend to 0 could never be satisfied.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,10 +31,14 @@ def relative_error(error: Array, own: Array, terms: Array, typical: Array, floor
     # A linear solve spreads the rounding of the largest sum over all of them.
     spread = typical * (terms / np.where(typical > 0, typical, np.inf)).max()
     noise = np.minimum(ROUNDING * spread, _MOST_FORGIVEN * typical)
-    size = own + np.minimum(terms, CAP * typical) + np.minimum(FLOOR * typical, floor)
+    floor = np.minimum(FLOOR * typical, floor)
+    # A constant that is more than rounding must be met, however small it is beside the others.
+    floor = np.where(own > 10 * ROUNDING * typical, np.minimum(floor, own / FLOOR), floor)
+    size = own + np.minimum(terms, CAP * typical) + floor
     excess = error - noise
     wrong = ~(excess <= 0)
-    return float((excess[wrong] / size[wrong]).max(initial=0.0))
+    worst = float((excess[wrong] / size[wrong]).max(initial=0.0))
+    return math.inf if math.isnan(worst) else worst
 
 
 def typical_size(values: Array) -> float:

@@ -20,6 +20,9 @@ from solvers.norms import dual_vector, norm
 
 # The estimates are dense solves. Full-size methods bring multipliers of their own.
 _MOST_ENTRIES = 2_000_000
+# Each row adds a column to a non-negative least squares problem, whose cost is cubic.
+_MOST_ENTRIES_WITH_ROWS = 400_000
+_MOST_ENTRIES_TO_REPAIR = 40_000
 # Relative slacks under which a constraint is tried as active.
 _NEARNESS = (1e-10, 1e-6, 1e-3, math.inf)
 
@@ -30,7 +33,10 @@ def estimates(
     """Candidates for x. `start` is what was last judged, and `given` says a method offered it."""
     n = len(position.x)
     height = len(objective.b) if isinstance(objective, Residual) else 0
-    if n * (n + height + len(rows.b)) > _MOST_ENTRIES:
+    most = _MOST_ENTRIES
+    if len(rows.b):
+        most = _MOST_ENTRIES_TO_REPAIR if given else _MOST_ENTRIES_WITH_ROWS
+    if n * (n + height + len(rows.b)) > most:
         return
     for active in _active_sets(rows, position.x):
         if isinstance(objective, Residual):

@@ -46,7 +46,7 @@ class Minorant:
 class Objective(ABC):
     least = -math.inf
     """A lower bound that needs no proof."""
-    dual_tolerance = 1e-8
+    dual_tolerance = 1e-9
     """The most dual infeasibility under which a bound counts, however loose tol is."""
 
     @abstractmethod
@@ -107,7 +107,10 @@ class Residual(Objective):
         assert minorant.vector is not None
         size = self.column_norms * norm(minorant.vector)
         # A variable that is in hard constraints only has no column to be measured against.
-        size = size + np.minimum(terms, CAP * (size + size @ self.rows.units / self.rows.units))
+        borrowed = size @ self.rows.units / self.rows.units
+        size = np.where(size > 0, size, borrowed / len(size)) + np.minimum(
+            terms, CAP * (size + borrowed)
+        )
         return float((np.abs(left[left != 0]) / size[left != 0]).max(initial=0.0))
 
     @cached_property

@@ -8,15 +8,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.arrays import Array
-from solvers.certificates.feasibility import Rows
+from solvers.arrays import EPS, Array
+from solvers.certificates.feasibility import ROUNDING, Rows
 from solvers.certificates.objectives import Polynomial
 from solvers.certificates.optimality import Certifier
 from solvers.constraints import Dual
 from solvers.step import Farkas, Ray
 
 # A sum that must vanish may keep this share of its terms.
-_VANISHES = 1e-10
+_VANISHES = 1e-12
 # The sum that must be negative has to exceed this share of its terms,
 _MARGIN = 1e-12
 # and this multiple of the share that the others kept.
@@ -35,7 +35,9 @@ def checked_farkas(rows: Rows, claim: Farkas) -> Farkas | None:
         pull, bound = np.where(takes, -combined, 0.0), np.where(takes, bound, 0.0)
         total = weights @ rows.b + pull @ bound
         size = np.abs(weights) @ np.abs(rows.b) + terms @ np.abs(bound)
-        if _proves(total, size, _share(np.abs(combined + pull), terms)):
+        # Right sides that should be 0 and are rounding contradict each other, but prove nothing.
+        noise = ROUNDING * float(np.abs(weights) @ np.where(rows.b != 0, rows.typical, 0.0))
+        if _proves(total + noise, size, _share(np.abs(combined + pull), terms)):
             ub, eq = np.split(weights / -total, [rows.inequalities])
             return Farkas(ub, eq, pull / -total)
     return None
@@ -56,7 +58,11 @@ def checked_ray(certifier: Certifier, claim: Ray) -> Ray | None:
         drift[: rows.inequalities] = np.maximum(drift[: rows.inequalities], 0.0)
         kept = _share(np.abs(drift), rows.magnitude @ np.abs(d))
         if objective.P is not None:
-            kept = max(kept, _share(np.abs(objective.P @ d), objective.curvature_terms(d)))
+            bend, terms = objective.P @ d, objective.curvature_terms(d)
+            # Any curvature above rounding ends the descent somewhere.
+            if d @ bend > 4 * EPS * (np.abs(d) @ terms):
+                continue
+            kept = max(kept, _share(np.abs(bend), terms))
         if _proves(float(objective.q @ d), float(np.abs(objective.q) @ np.abs(d)), kept):
             return Ray(position.x, d / np.linalg.norm(d))
     return None

@@ -10,8 +10,6 @@ the linear programs that they should be. Either way the linearisation reads
 α·de − β·dζ = miss + g·dt, from which de is eliminated entry by entry.
 """
 
-import numpy as np
-
 from solvers.algorithms.interior_point.model import Model, Point
 from solvers.arrays import Array
 from solvers.norms import conjugate

@@ -20,8 +20,12 @@ from solvers.algorithms.interior_point.scaling import (
     scaled,
 )
 from solvers.arrays import Array, Matrix, stack
+from solvers.certificates.feasibility import typical_size
 from solvers.constraints import Dual
 from solvers.problems import Fit, Inequalities, LinearProgram, MinNorm, Problem, QuadraticProgram
+
+# A bound this many times further off than is usual may stand for infinity, and sets no scale.
+_FAR = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +113,14 @@ class Model:
         self.bounds = len(self.index)
         self.sign = np.where(np.arange(self.bounds) < len(low), 1.0, -1.0)
         self.bound = np.concatenate([self.lower[low], self.upper[up], np.zeros(one_sided.sum())])
+
+        self.nearest = np.clip(0.0, self.lower, self.upper)
+        self.usual = (
+            typical_size(np.append(self.b, self.nearest)) or typical_size(self.bound) or 1.0
+        )
+        """The size that the data suggests for a slack."""
+        origin = np.concatenate([self.nearest, self.A @ self.nearest - self.b])
+        self.near = self.sign * (origin[self.index] - self.bound) <= _FAR * self.usual
 
     def gathered(self, values: Array) -> Array:
         """For each entry of w, the sum of the values at its bounds."""

@@ -9,10 +9,12 @@ import numpy as np
 from solvers.algorithms.interior_point.model import Model, Point
 from solvers.algorithms.interior_point.newton import Newton
 from solvers.algorithms.interior_point.start import starting_point
+from solvers.algorithms.interior_point.system import Errors
 from solvers.arrays import Array
 from solvers.linalg.saddle_point import quick_factor, stable_factor
 
 _PATIENCE = 12
+_MANY = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +36,16 @@ class Path:
     def __init__(self, model: Model, x0: Array | None = None, *, careful: bool = False) -> None:
         self.model, self.is_stable = model, careful
         self.factor = (stable_factor if careful else quick_factor)(model.P, model.A)
-        self.here = Newton(model, starting_point(model, self.factor, x0))
+        start = starting_point(model, self.factor, x0)
+        if careful and model.normed is None:
+            # Short steps are the sign of a start that was small beside the optimum.
+            start = replace(start, s=1e2 * start.s, z=1e4 * start.z)
+        self.here = Newton(model, start)
         self.first = self.here.gap, self.here.primal_error, self.here.dual_error
         self.first_value = abs(self.here.value)
         self.before = self.here.point
-        self.caution = 1.0
+        self.lifts = self.factor.regularisation, self.factor.regularisation
+        self.failures = 0
 
     @property
     def gap(self) -> float:
@@ -82,26 +89,44 @@ class Path:
             records = np.where(errors < 0.9 * records, errors, records)
 
     def _move(self, sigma: float | None) -> Move:
-        while True:
+        for _ in range(6):
             try:
-                move, error = self._attempt(sigma)
+                move, errors = self._attempt(sigma)
             except np.linalg.LinAlgError:
-                move, error = None, math.inf
-            if move is not None and (error <= 100 or (self.is_stable and math.isfinite(error))):
+                errors = Errors(math.inf, of_rounding=math.inf, refinements=_MANY)
+            if self._adapt(errors):
                 break
-            if not self.is_stable:
-                self.factor, self.is_stable = stable_factor(self.model.P, self.model.A), True
-            elif self.caution < 1e6:
-                self.caution *= 100
-            else:
-                raise np.linalg.LinAlgError("the Newton system is singular")
+        if not math.isfinite(errors.final):
+            raise np.linalg.LinAlgError("the Newton system is singular")
         self.before = point = move.origin
         self.here = Newton(self.model, point.moved(move.corrector, *self._lengths))
         return move
 
-    def _attempt(self, sigma: float | None) -> tuple[Move, float]:
+    def _adapt(self, errors: Errors) -> bool:
+        """Tune the regularisation by what spoilt a solve, and say whether the solve will do."""
+        if errors.final <= 1 and errors.refinements < _MANY:
+            self.failures = 0
+            return True
+        top, bottom = self.lifts
+        is_unstable = not errors.of_rounding < max(errors.of_top, errors.of_bottom)
+        if is_unstable:
+            self.lifts = min(10 * top, 1e-6), min(10 * bottom, 1e-6)
+        elif errors.of_top > errors.of_bottom:
+            self.lifts = max(top / 100, 1e-24), bottom
+        else:
+            self.lifts = top, max(bottom / 100, 1e-24)
+        if errors.final <= 100:
+            self.failures = 0
+            return True
+        self.failures += 1
+        if self.failures >= 4 and not self.is_stable:
+            self.factor, self.is_stable = stable_factor(self.model.P, self.model.A), True
+            self.lifts = self.factor.regularisation, self.factor.regularisation
+        return not is_unstable
+
+    def _attempt(self, sigma: float | None) -> tuple[Move, Errors]:
         here, point = self.here, self.here.point
-        here.factorise(self.factor, self.caution)
+        here.factorise(self.factor, self.lifts)
         accuracy = min(max(1e-4 * self.gap, 1e-15), 1e-7)
         products, mu = point.s * point.z, point.mu
         predictor, _ = here.direction(-products)
@@ -129,7 +154,7 @@ class Path:
             if not sum(reach) > 1.01 * (primal + dual):
                 break
             change, corrector, error, (primal, dual) = change + extra, other, other_error, reach
-        share = 1 - min(max(sigma, 1e-4) ** 0.5, 0.01 if self.model.is_linear else 0.01)
+        share = 1 - min(max(self.gap, 1e-4), 0.01)
         self._lengths = self._reach(corrector, share)
         return Move(point, predictor, predicted, sigma, corrector, self._lengths[0]), error
 
@@ -155,7 +180,7 @@ class Path:
         s, z = np.where(active, 1e-9, 1.0) * point.s, np.where(active, 1.0, 1e-9) * point.z
         there = Newton(model, replace(point, s=s, z=z))
         try:
-            there.factorise(self.factor, self.caution)
+            there.factorise(self.factor, self.lifts)
         except np.linalg.LinAlgError:
             return None
         there.primal_error = there.dual_error = 0.0

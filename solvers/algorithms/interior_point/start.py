@@ -4,34 +4,28 @@ import numpy as np
 
 from solvers.algorithms.interior_point.model import Model, Point
 from solvers.arrays import Array
-from solvers.certificates.feasibility import typical_size
 from solvers.linalg.saddle_point import Factor
 from solvers.norms import conjugate
-
-# A bound this many times further off than is usual stands for infinity, and sets no scale.
-_FAR = 1e6
 
 
 def starting_point(model: Model, factor: Factor, x0: Array | None = None) -> Point:
     n, m = model.n, model.m
-    nearest = np.clip(0.0, model.lower, model.upper)
-    usual = typical_size(np.concatenate([model.b, nearest])) or typical_size(model.bound) or 1.0
+    nearest, usual, near = model.nearest, model.usual, model.near
     has_loss = model.is_soft or (model.normed is not None and model.normed.start > 0)
     top = np.ones(n)
     if has_loss:
         top = np.where(np.isfinite(model.lower) | np.isfinite(model.upper), 1e-2, 1e-10)
     give = model.moves.copy()
-    loose = model.index[model.index >= n] - n
-    give[loose] = np.where(model.b[loose] > _FAR * usual, (model.b[loose] / usual) ** 2, 1.0)
+    loose = model.index[(model.index >= n) & ~near] - n
+    give[loose] = np.maximum((model.b[loose] / usual) ** 2, 1.0)
     factor.factor(top, give + model.softness + 1e-8)
     x, y = factor.solve(top * nearest, model.b)
     if x0 is not None:
         x = x0[model.kept] / model.columns
     w = np.concatenate([x, (model.A @ x - model.b) * model.moves])
     s = model.sign * (w[model.index] - model.bound)
-    near = s <= _FAR * max(usual, float(np.abs(x).mean()))
     is_inside = x0 is not None and bool((s > 0).all())
-    if not is_inside and near.any():
+    if not is_inside and model.bounds:
         s = s + max(-1.5 * s.min(), 0.0)
     if model.normed is not None:
         return _with_envelope(model, w, s if is_inside else _lifted(s, near, usual), usual)
