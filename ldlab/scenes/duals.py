@@ -1,17 +1,16 @@
 """A dual problem in its own plane, beside the primal."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ldlab.scenes import kinds, layers, objectives, transformed
 from ldlab.scenes.model import Picture
 from ldlab.scenes.run import Plane, Run
-from ldlab.scenes.scene import Layer, Scene
+from ldlab.scenes.scene import Scene
 from solvers import QuadraticProgram, Status, Step
 from solvers.arrays import Array
 
 
-def dual_scene(run: Run, dual: QuadraticProgram, track: Array, more: Sequence[Layer]) -> Scene:
+def dual_scene(run: Run, dual: QuadraticProgram, track: Array) -> Scene:
     """The dual's feasible set and level curves, with the dual point of each of the run's steps."""
     steps = tuple(
         Step(step.iteration, step.phase, point, objective=dual.objective(point))
@@ -21,7 +20,7 @@ def dual_scene(run: Run, dual: QuadraticProgram, track: Array, more: Sequence[La
     optimum = track[-1] if result.status == Status.OPTIMAL else None
     shadow = transformed.Restated(result, Plane(run.plane.kind), known_optimum=optimum)
     return kinds.base(shadow, objectives.contours(shadow)).plus(
-        objectives.current_level(shadow), *more, layers.origin(dual.n), include=track[:1]
+        objectives.current_level(shadow), layers.origin(dual.n), include=[track[0], 0 * track[0]]
     )
 
 

@@ -44,7 +44,7 @@ def _picture(run: Run) -> Picture:
         focus=lambda index: [inverse @ track[index]],
     )
     moves = Layer(moving=lambda space, index: _moves(space, run.steps[index]), on_top=True)
-    scene = duals.dual_scene(run, dual, track, [moves])
+    scene = duals.dual_scene(run, dual, track).plus(moves)
     return duals.beside(run, overlay, scene, "The generalised dual", _CAPTION)
 
 

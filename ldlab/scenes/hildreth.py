@@ -41,9 +41,10 @@ def _picture(run: Run) -> Picture:
         names=[f"λ{row + 1}" for row in kept],
     )
     pushes = Layer(moving=lambda space, index: _pushes(space, rows.B, track[index]))
-    overlay = transformed.Overlay([*transformed.balls(image), pushes])
+    elbows = -np.cumsum(track[-1, :, None] * rows.B, axis=0)
+    overlay = transformed.Overlay([*transformed.balls(image), pushes], nearby=elbows)
     caption = _CAPTION if len(kept) == len(idle) else f"{_CAPTION} The other λ stay 0."
-    scene = duals.dual_scene(run, dual, track[:, kept], [])
+    scene = duals.dual_scene(run, dual, track[:, kept])
     return duals.beside(run, overlay, scene, "The dual", caption)
 
 

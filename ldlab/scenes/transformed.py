@@ -142,9 +142,11 @@ def _in_y(run: Run, overlay: Overlay, *, close: bool = False) -> Scene:
 def _round_origin(run: Run, close: bool) -> Array:
     """The way from the origin to the optimum, or enough of that ball to show its shape."""
     n = run.problem.n
-    if close or n > 3:
+    if n > 3 or (close and n < 3):
         return np.outer([0.0, 1.2], run.goal)
-    return np.vstack([np.eye(n), -np.eye(n)]) * run.problem.objective(run.goal) * 0.7
+    # A solid's box would slice the ball, where a plane's edge only crops it.
+    share = 1.0 if n == 3 else 0.7
+    return np.vstack([np.eye(n), -np.eye(n)]) * run.problem.objective(run.goal) * share
 
 
 def _rings(image: Run, change: Transformation) -> Layer:

@@ -101,7 +101,7 @@ def _relaxed(step: Step) -> str:
 def _swept(step: Step) -> str:
     if step.evidence is not None:
         return "The point came back to where it was, yet λ grew: the constraints conflict."
-    return f"Every constraint has had its turn, and together they moved λ by {step.details.change:.3g}."
+    return f"Every constraint has had its turn, and λ has moved by {step.details.change:.3g}."
 
 
 METHOD = with_quadratic_programs(
