@@ -8,7 +8,6 @@ from ldlab.scenes.scene import Layer
 from ldlab.scenes.space import Marks, Space
 from solvers.arrays import Array
 from solvers.linalg.dual_ascent import Stage
-from solvers.norms import conjugate, dual_vector
 
 _CAPTION = (
     "Aim where the inner ball touches the plane. The miss tilts the plane, so the ball grows."
@@ -24,11 +23,7 @@ def views(run: Run) -> list[View]:
     stages: list[Stage[Array]] = [step.details.stage for step in run.steps]
 
     def aim(index: int) -> Array:
-        """The aim of the step's iteration; at the start, that of the first."""
-        plane, contact = stages[index].plane, stages[index].contact
-        if contact is None:
-            contact = plane.level * dual_vector(plane.normal, conjugate(problem.p))
-        return problem.b - contact
+        return problem.b - stages[index].trial_point(problem.p)
 
     def on_data(plot: DataPlot, index: int) -> Marks:
         stage = stages[index]
@@ -57,5 +52,6 @@ def views(run: Run) -> list[View]:
         targets=[aim(index) for index in range(min(len(stages), _EARLY))],
         through=aim,
         caption=_CAPTION,
+        data_caption="The aims are the data, moved by a residual of norm β. The fit chases them.",
     )
     return fit.views(run, more) + root_search.views(run)

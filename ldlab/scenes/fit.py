@@ -29,38 +29,36 @@ class Additions:
     through: Callable[[int], Array] | None = None
     """With more than three equations, a point that the slice through b and Ax must hold."""
     caption: str = ""
-    """On the additions to the data and to the space of b."""
+    """For the pictures of the space of b."""
+    data_caption: str = ""
 
 
 def views(run: Run, more: Additions | None = None) -> list[View]:
-    more = more or Additions()
-    sliced = 3 < len(run.problem.b) <= fit_residuals.MOST_SECTION_ROWS
+    more, m = more or Additions(), len(run.problem.b)
     found = [
-        View("data", "Balls and data" if sliced else "Data", lambda: _data(run, more, sliced)),
+        View("data", "Data", lambda: _data(run, more)),
         View(
             "region", "Unknowns", lambda: fit_unknowns.picture(run, more.in_unknowns, more.trials)
         ),
     ]
-    if len(run.problem.b) in (2, 3):
+    if 1 < m <= fit_residuals.MOST_SECTION_ROWS:
         return [View("residual", "Residual space", lambda: _residual(run, more)), *found]
     return found
 
 
 def _residual(run: Run, more: Additions) -> Picture:
-    scene = fit_residuals.whole_space(run, more.in_equations, more.targets)
-    return scene.picture(more.caption or _balls(run))
-
-
-def _data(run: Run, more: Additions, sliced: bool) -> Picture:
-    plot = DataPlot(run)
-    panels = [plot.panel(more.on_data, list(more.targets))]
-    caption = f"The best fit makes the {number(run.problem.p)}-norm of the residuals least."
-    if sliced:
-        balls = fit_residuals.section(run, more.in_equations, more.through)
-        panels, caption = [replace(balls, weight=1.25), *panels], _balls(run)
-    return Picture(panels, f"{more.caption or caption} {plot.caption}".strip())
-
-
-def _balls(run: Run) -> str:
     p = number(run.problem.p)
-    return f"The best fit is where the smallest {p}-norm ball about b reaches an Ax."
+    caption = more.caption or f"The best fit is where the least {p}-norm ball about b meets an Ax."
+    if len(run.problem.b) <= 3:
+        return fit_residuals.whole_space(run, more.in_equations, more.targets).picture(caption)
+    plot = DataPlot(run)
+    balls = replace(fit_residuals.section(run, more.in_equations, more.through), weight=1.25)
+    panels = [balls, plot.panel(more.on_data, more.targets)]
+    return Picture(panels, f"{caption} {plot.caption}".strip())
+
+
+def _data(run: Run, more: Additions) -> Picture:
+    plot, p = DataPlot(run), number(run.problem.p)
+    caption = f"The best fit makes the {p}-norm of the residuals least."
+    caption = (plot.is_few and more.data_caption) or caption
+    return Picture([plot.panel(more.on_data, more.targets)], f"{caption} {plot.caption}".strip())

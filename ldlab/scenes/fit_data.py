@@ -1,6 +1,6 @@
 """A fit as its data: a curve through the points if the model is one, or else row by row."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -94,7 +94,7 @@ class DataPlot:
         t = np.linspace(reach[0], reach[1], 2 if straight else 120)
         return marks("line", role, np.column_stack([t, t[:, None] ** self._powers @ x]), style)
 
-    def panel(self, more: Callable[["DataPlot", int], Marks], seen: list[Array]) -> Panel:
+    def panel(self, more: Callable[["DataPlot", int], Marks], seen: Sequence[Array]) -> Panel:
         """`more` has a method's own marks, and `seen` the values that those take in view."""
         run = self.run
 
@@ -140,7 +140,7 @@ class DataPlot:
             drawn += self.model(x, "trial", name="optimum as p varies", label=label)
         return drawn
 
-    def _heights(self, seen: list[Array]) -> Array:
+    def _heights(self, seen: Sequence[Array]) -> Array:
         run = self.run
         sure = np.append(self.b, self.A @ run.goal)
         reach = boxes.enlarged(boxes.framing(sure[:, None], 0.0), 1 + 2 * _STRAY)

@@ -4,24 +4,22 @@ Two or three equations are drawn as they are. More are drawn in a section: the p
 iterate's Ax and one more point, in which the balls and the separating plane are still exact.
 """
 
-import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from itertools import chain
 
 import numpy as np
 
 from ldlab.geometry import boxes
 from ldlab.geometry.cones import cone_of
-from ldlab.geometry.sections import section_outline, spanning
-from ldlab.scenes import layers
+from ldlab.scenes import ball_section, layers
 from ldlab.scenes.fit_data import classic_fits, row_names
 from ldlab.scenes.labels import number
-from ldlab.scenes.model import Handle, Panel, Role, literal
+from ldlab.scenes.model import Handle, Panel, literal
 from ldlab.scenes.p_path import optima_over_p
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer, Scene
-from ldlab.scenes.space import BEYOND, Marks, Points, Space, marks, outline_shape
+from ldlab.scenes.space import BEYOND, Marks, Points, Space
 from solvers.arrays import Array, dense
 from solvers.certificates import Optimality
 from solvers.norms import norm
@@ -34,7 +32,6 @@ _MEMORY = 8
 _LEANING = 1e-7
 # The balls of the first steps are in view whole, if they are at most this many times the last.
 _LARGEST_BALL = 1.6
-_RECTANGLE = np.array([[-1.0, 0.0], [1.0, 0.0], [1.0, -1.0], [-1.0, -1.0]])
 
 
 def whole_space(run: Run, more: Layer, seen: Points) -> Scene:
@@ -66,83 +63,20 @@ def section(run: Run, more: Layer, through: Callable[[int], Array] | None) -> Pa
     `through` gives the third point of the plane at each step. Without it, the plane holds the line
     of fits through the iterate and the optimum.
     """
-    problem = run.problem
-    proof = _proof(run, shaded=True)
-
-    def third(index: int) -> Array:
-        if through:
-            return through(index)
-        return problem.A @ (run.points[index] + _heading(run, index))
+    A = run.problem.A
 
     @cache
-    def plane(fitted: bytes, other: bytes) -> _Section:
-        return _Section(problem.b, np.frombuffer(fitted), np.frombuffer(other), problem.p, reach)
+    def held(index: int) -> tuple[Array, Array]:
+        x = run.points[index]
+        return A @ x, through(index) if through else A @ (x + _heading(run, index))
 
-    @cache
-    def at(index: int) -> _Section:
-        return plane((problem.A @ run.points[index]).tobytes(), third(index).tobytes())
+    def iterate(space: Space, index: int) -> Marks:
+        line = [] if through else _line_of_fits(run, space, index)
+        return line + space.points(held(index)[0], "iterate", label="Ax", hover="Ax")
 
-    def frame(index: int) -> Marks:
-        space, fitted = at(index), problem.A @ run.points[index]
-        return [
-            *proof.moving(space, index),
-            *([] if through else _line_of_fits(run, space, index)),
-            *more.moving(space, index),
-            *space.points(fitted, "iterate", label="Ax", hover="Ax"),
-        ]
-
-    def focus(index: int) -> Array:
-        other = through(index) if through else problem.A @ run.goal
-        points = at(index).place([problem.A @ run.points[index], other])
-        return boxes.framing(points, 0.5, 1e-5 * radius)
-
-    radius = _radius(run)
-    reach = boxes.around(np.zeros(2), radius * len(problem.b) ** max(0.5 - 1 / problem.p, 0))
-    count = len(run.steps)
-    outlines = [at(index).outline * radius for index in {0, min(2, count - 1), count - 1}]
-    return Panel(
-        axes=("across", "along the residual"),
-        fixed=marks("points", "data", np.zeros((1, 2)), {"label": "b", "hover": "b"}),
-        frame=frame,
-        box=boxes.framing(np.vstack(outlines), 0.04),
-        focus=focus,
-        title=f"Balls about b (slice: 2 of {len(problem.b)} dimensions)",
-    )
-
-
-class _Section(Space):
-    """The plane through b and two points. b is at the origin, and the first point below it."""
-
-    def __init__(self, b: Array, first: Array, second: Array, p: float, box: Array) -> None:
-        self._b = b
-        self._basis = spanning(b - first, second - first)[:, ::-1]
-        super().__init__(box, first)
-        self.outline = section_outline(self._basis, p)
-
-    def place(self, points: Points) -> Array:
-        return (super().place(points) - self._b) @ self._basis
-
-    def hyperplane(self, normal: Array, offset: float, role: Role, **style: Any) -> Marks:
-        return marks("line", role, self._side(normal, offset)[:2], style)
-
-    def halfspace(self, normal: Array, offset: float, role: Role, **style: Any) -> Marks:
-        return marks("area", role, self._side(normal, offset), style)
-
-    def _side(self, normal: Array, offset: float) -> Array:
-        """A large rectangle in normal·v ≤ offset, whose first two corners are on the boundary."""
-        within = normal @ self._basis
-        length = math.hypot(*within)
-        if length <= 1e-9 * norm(normal):
-            return np.zeros((0, 2))
-        out = within / length
-        foot = out * (offset - normal @ self._b) / length
-        return foot + BEYOND * self.size * _RECTANGLE @ np.array([[-out[1], out[0]], out])
-
-    def _ball(
-        self, radius: float, p: float, role: Role, centre: Array, style: dict[str, Any]
-    ) -> Marks:
-        """Only the fit's own balls, about b, are asked for."""
-        return marks(outline_shape(role), role, self.outline, style | {"scale": radius})
+    drawn = _proof(run, shaded=True), more, Layer(moving=iterate)
+    b, p = run.problem.b, run.problem.p
+    return ball_section.panel(b, "b", p, _radius(run), len(run.steps), held, drawn)
 
 
 def _radius(run: Run) -> float:
@@ -222,20 +156,18 @@ def _heading(run: Run, index: int) -> Array:
     noise = 1e-9 * norm(run.problem.b)
     came = x - run.points[max(index - _MEMORY, 0) : index][::-1]
     movable = np.argsort(run.problem.signed & (x <= 0), kind="stable")
-    for way in (run.goal - x, *came, x, *np.eye(len(x))[movable]):
-        if norm(A @ way) > noise:
-            return way * (norm(A @ x - run.problem.b) or 1.0) / norm(A @ way)
-    return np.zeros(len(x))
+    ways = chain([run.goal - x], came, [x], np.eye(len(x))[movable])
+    return next((way for way in ways if norm(A @ way) > noise), np.zeros(len(x)))
 
 
 def _line_of_fits(run: Run, space: Space, index: int) -> Marks:
     """The Ax along the heading, as far as the signs of x allow, and the optimum among them."""
     problem, x, way = run.problem, run.points[index], _heading(run, index)
-    signs = np.column_stack([np.where(problem.signed, 0.0, -np.inf), np.full(len(x), np.inf)])
+    signs = np.column_stack([problem.constraints.lower, problem.constraints.upper])
     room = boxes.exit_times(signs, np.maximum(x, signs[:, 0]), np.array([-way, way]))
-    back, on = np.minimum(room, BEYOND)
+    back, on = np.minimum(room, BEYOND * space.size / (norm(problem.A @ way) or np.inf))
     ends = [problem.A @ (x + t * way) for t in (-back, on)]
-    drawn = space.line(ends, "active", name="Ax in line with the optimum")
+    drawn = space.line(ends, "active", name="a line of Ax")
     if run.optimum is not None:
         drawn += space.points(problem.A @ run.optimum, "optimum", name="optimum")
     return drawn

@@ -40,7 +40,9 @@ def picture(run: Run, more: Layer, seen: Points) -> Picture:
     if not 1e-9 < (np.ptp(path, axis=0) / boxes.sides(scene.space.box)).max() < _SMALL_PATH:
         return whole
     close = replace(wide, box=boxes.framing(path, 0.2, units=units), title="Close-up of the path")
-    wide = replace(wide, focus=None, handles=(), title="Level sets of the residual norm")
+    wide = replace(
+        wide, focus=None, handles=(), title="Level sets of the residual norm", weight=3.0
+    )
     return replace(whole, panels=[wide, close])
 
 

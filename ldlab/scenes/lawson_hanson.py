@@ -73,6 +73,8 @@ def _active_set(run: Run, moves: list[Move]) -> Picture:
     def values(index: int) -> Marks:
         move = moves[index]
         drawn = _chosen("bars", "iterate", move.x, move.released, "released", names)
+        # A variable that has just been released has no bar yet.
+        drawn += _chosen("points", "iterate", move.x, move.released, "released", names)
         drawn += _chosen("points", "active", move.x, ~move.released, "held at 0", names)
         if move.trial is None:
             return drawn
@@ -87,7 +89,7 @@ def _active_set(run: Run, moves: list[Move]) -> Picture:
         move = moves[index]
         picked = (np.arange(n) == move.column) & (move.kind == "release")
         drawn = _chosen("bars", "constraint", pulls(index), ~picked, "", names)
-        return drawn + _chosen("bars", "direction", pulls(index), picked, "to be released", names)
+        return drawn + _chosen("bars", "direction", pulls(index), picked, "strongest pull", names)
 
     def pull_box(index: int) -> Array:
         """The pulls shrink fast, so each iteration has the scale of its release."""
@@ -162,6 +164,7 @@ def _multipliers(run: Run) -> Picture:
         binds = merged(exchanges[index].move.released.astype(float)) != 0
         names = list(rows.relations)
         drawn = _chosen("bars", "cut", weights[index], binds, "binding", names)
+        drawn += _chosen("points", "cut", weights[index], binds, "binding", names)
         return drawn + _chosen("points", "constraint", weights[index], ~binds, "not binding", names)
 
     box = bar_box(count, np.concatenate(list(weights.values())))

@@ -13,7 +13,7 @@ from solvers.arrays import Array
 from solvers.linalg.root_search import RootSearch
 
 _SAMPLES = 40
-_MOST_COLUMNS = 7
+_MOST_COLUMNS = 6
 # Trials beyond this multiple of the root would flatten the hump of F, and are only listed.
 _FARTHEST = 2.0
 _CAPTION = "F(α) = 1 + αμ − ‖y + αr‖. While F is positive, a step of α along r makes progress."

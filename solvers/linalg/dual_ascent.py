@@ -43,6 +43,10 @@ class Plane:
             self.weights + share * other.weights,
         )
 
+    def contact(self, q: float) -> Array:
+        """Where a unit plane touches the ball whose radius is its level."""
+        return self.level * dual_vector(self.normal, q)
+
     def unit(self, q: float) -> "Plane":
         length = norm(self.normal, q)
         return Plane(self.normal / length, self.level / length, self.weights / length)
@@ -73,6 +77,10 @@ class Stage(Generic[Found]):
     offset: Array | None = None
     search: RootSearch | None = None
 
+    def trial_point(self, p: float) -> Array:
+        """The contact of this iteration, or at the start that of the first."""
+        return self.plane.contact(conjugate(p)) if self.contact is None else self.contact
+
 
 def ascend(
     first: Projection[Found],
@@ -87,7 +95,7 @@ def ascend(
     found = first.found
     yield Stage(0, "start", plane, found)
     for iteration in count(1):
-        contact = plane.level * dual_vector(plane.normal, q)
+        contact = plane.contact(q)
         yield Stage(iteration, "touch", plane, found, contact)
         if (nearest := project(contact)) is None:
             return
