@@ -252,12 +252,13 @@ def _as_json(result: "Result", reading: "Reading") -> str:
 def _as_text(result: "Result", reading: "Reading") -> str:
     rows = [
         ("problem", reading.interpretation),
-        ("status", f"{result.status}. {result.message}"),
+        ("status", result.status),
         ("objective", f"{result.objective:.12g}"),
         ("gap", f"{result.gap:.2g}" if math.isfinite(result.gap) else "none proved"),
         ("iterations", f"{result.iterations} of {result.method}, in {result.seconds:.3g} s"),
     ]
     lines = [f"{label:12}{_printable(text)}" for label, text in rows]
+    lines.append(f"\n{_printable(result.message)}")
     if result.status == "infeasible":
         return "\n".join(lines[:2] + lines[4:])
     names = [_printable(name) for name in result.problem.names[:_MOST_VARIABLES]]

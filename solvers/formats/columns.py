@@ -20,10 +20,12 @@ from solvers.formats.table import Table
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _TOTAL = re.compile(
-    r"(?:grand )?(?:totals?|totale|totaal|sum|summe|somme|gesamt|mean|average|avg|итого|合計|合计)"
-    r"\b.{0,12}",
+    r"(?:grand |sub-?)?(?:totals?|totale|totaal|sum|summe|somme|gesamt"
+    r"|mean|average|avg|итого|合計|合计)\b.{0,12}",
     re.IGNORECASE,
 )
+_QUANTITY = re.compile(r"[-+−~<>≈]? ?\d+(?:[.,]\d+)? ?[^\d.,]{0,5}")
+"""As in 5 kg and <0.01."""
 _COUNTERS = ("id", "index", "no", "no.", "nr", "#", "obs", "row", "case")
 
 
@@ -80,7 +82,7 @@ class Columns:
                 faults[j] = found
         labels = [text_of(cell) for cell in self.label.cells] if self.label else []
         if blocks:
-            numbers = [[row.number for row in self.rows], *(block.numbers for block in blocks)]
+            numbers = [np.array([row.number for row in self.rows]), *(b.numbers for b in blocks)]
             order = np.argsort(np.concatenate(numbers))
             values = np.vstack([values, *(block.values for block in blocks)])[order]
             labels += [label for block in blocks for label in block.labels]
@@ -88,6 +90,8 @@ class Columns:
         if self._ends_in_totals(values):
             values, labels = values[:-1], labels[:-1]
             faults = {j: found for j, found in faults.items() if found[0] < len(self.rows) - 1}
+        if total := next(filter(_TOTAL.fullmatch, labels), None):
+            self.notes.append(f"The row {quote(total)} is read as data, though it may hold totals.")
         numeric = [name for name, c in zip(names, columns, strict=True) if c.holds_numbers]
         if self._numbers_the_rows(values[:, 0]):
             numeric = numeric[1:]
@@ -107,14 +111,11 @@ class Columns:
 
     def _omits_corner(self, header: Row) -> bool:
         """R writes no name above its column of row names."""
-        if any(row.width != len(header.cells) + 1 for row in self.rows):
+        # With commas, the cell too many may as well be half of a number such as 1,5.
+        if self.separator == "," or any(row.width != len(header.cells) + 1 for row in self.rows):
             return False
         firsts = [row.cells[0] for row in self.rows[:50]]
-        counts = [text_of(cell) for cell in firsts] == [str(k + 1) for k in range(len(firsts))]
-        # With commas, 1,5,7 under a header of two may as well be 1,5 and 7.
-        if self.separator == ",":
-            return False
-        return counts or not any(map(numeral, firsts))
+        return firsts == [str(k + 1) for k in range(len(firsts))] or not any(map(numeral, firsts))
 
     def _column(self, place: int, title: str) -> Column:
         cells = [row.cells[place] if place < len(row.cells) else "" for row in self.rows]
@@ -136,6 +137,8 @@ class Columns:
             cause = "has a cell too many" if long else "lacks a cell"
             commas = long and self.separator == ","
             hint = " A number with a comma in it must be in quotes." if commas else ""
+            if long and row is self.rows[0] and self.layout.header:
+                hint += " If the row above is a title, turn the option header off."
             raise ProblemError(
                 f"Row {row.number}, column {column + 1}: the row {cause}; it has "
                 f"{counted(count, 'cell')} and the {other} has {self.width}.{hint}",
@@ -156,7 +159,7 @@ class Columns:
 
     def _fill(self, values: Array, column: Column) -> tuple[int, str] | None:
         """Write the column's numbers. Returns the index and the cause of its first bad cell."""
-        mark, first, notes = self._mark(column), None, {}
+        mark, first, notes = self._mark(column), None, []
         grouping = "." if mark == "," else ","
         for i, (cell, found) in enumerate(zip(column.cells, column.numerals, strict=True)):
             value = found.under(mark or ".") if found else None
@@ -166,15 +169,14 @@ class Columns:
                 first = first or (i, self._cause(cell, found, mark))
                 continue
             values[i] = value
-            notes[found.note] = True
+            notes.append(found.note)
             if isinstance(cell, str) and not self.decimal:
-                notes["The decimal mark is a comma."] = notes.get(
-                    "The decimal mark is a comma."
-                ) or (mark == "," and "," in cell)
+                if mark == "," and "," in cell:
+                    notes.append("The decimal mark is a comma.")
                 if grouping in cell:
-                    notes[f"A {_MARK_NAMES[grouping]} in a number separates thousands."] = True
+                    notes.append(f"A {_MARK_NAMES[grouping]} in a number separates thousands.")
         if column.holds_numbers:
-            self.notes += [note for note, applies in notes.items() if note and applies]
+            self.notes += filter(None, dict.fromkeys(notes))
         return first
 
     def _cause(self, cell: Cell, found: Numeral | None, mark: str | None) -> str:
@@ -212,7 +214,7 @@ class Columns:
         if is_named and agrees.any():
             self.notes.append(f"Left out as a row of totals: row {last.number}.")
             return True
-        if is_named or (is_sum and len(values) > 3):
+        if is_sum and len(values) > 3:
             self.notes.append(f"Row {last.number} is read as data, though it may hold totals.")
         return False
 
@@ -235,7 +237,8 @@ class Columns:
         for name, column in zip(names, self.columns, strict=True):
             if not column.holds_numbers:
                 use = "names the rows" if column is self.label else "is left out"
-                self.notes.append(f"Column {quote(name)} holds text, and {use}.")
+                which = quote(name) if column.title else column.place + 1
+                self.notes.append(f"Column {which} holds text, and {use}.")
             if column.title not in ("", name):
                 self.notes.append(f"A second column {quote(column.title)} is called {quote(name)}.")
 
@@ -249,6 +252,4 @@ def _holds_numbers(column: Column, is_first: bool) -> bool:
         return True
     if count:
         return not is_first or 2 * count >= len(texts)
-    # 5 kg, 7 kg, 12 kg
-    units = {re.sub(r"^[-+−~<>]?[\d.,]+\s*", "\0", text[:100]) for text in texts}
-    return not is_first and len(units) == 1 and units.pop().startswith("\0")
+    return not is_first and all(map(_QUANTITY.fullmatch, texts))

@@ -29,11 +29,12 @@ def unpacked(data: bytes) -> bytes:
     limits.check("bytes in the file", len(data), limits.FILE_BYTES)
     if not data.startswith(b"\x1f\x8b"):
         return data
-    contents = io.BytesIO()
+    source, contents = io.BytesIO(data), io.BytesIO()
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+        with gzip.GzipFile(fileobj=source) as stream:
             while contents.write(stream.read(_CHUNK)):
-                limits.check_unpacked(contents.tell(), len(data))
+                # Against the part read so far, so that a bomb is refused early.
+                limits.check_unpacked(contents.tell(), source.tell())
     except (OSError, EOFError, zlib.error) as error:
         raise ProblemError(f"The gzip file is damaged or cut short: {error}.") from None
     return contents.getvalue()
@@ -53,7 +54,7 @@ def reading_as(what: str) -> Iterator[None]:
     """Turn a library's complaint about a binary file, which may be of any type, into ours."""
     try:
         yield
-    except ProblemError:
+    except (ProblemError, MemoryError):
         raise
     except Exception as error:
         cause = str(error)[:200].rstrip(".") or type(error).__name__

@@ -3,6 +3,8 @@
 import os
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
@@ -63,12 +65,9 @@ def read_file(path: str | os.PathLike[str], **options: Any) -> Reading:
         raise ProblemError(f"Expected the path of a file, not {type(path).__name__}.")
     try:
         file = Path(path).expanduser()
-        size = file.stat().st_size
-        limits.check("bytes in the file", size, limits.FILE_BYTES)
-        with file.open("rb") as stream:
-            # A pipe has no size.
-            data = stream.read(size or limits.PACKED_FREELY)
-            limits.check("bytes in the file", len(data) + len(stream.read(1)), len(data))
+        limits.check("bytes in the file", file.stat().st_size, limits.FILE_BYTES)
+        with _within_memory():
+            data = file.read_bytes()
     except ProblemError:
         raise
     except (OSError, ValueError, RuntimeError) as error:
@@ -88,8 +87,9 @@ def load_bytes(data: bytes, name: str, **options: Any) -> Reading:
         if option not in _OPTIONS:
             raise ProblemError(f"Unknown option {option!r}. The options are {', '.join(_OPTIONS)}.")
     given = {option: value for option, value in options.items() if value is not None}
-    found = _read(data, name, **{option: given.pop(option, None) for option in _READ_OPTIONS})
-    return found.fit(**given) if isinstance(found, Table) else _adjusted(found, **given)
+    with _within_memory():
+        found = _read(data, name, **{option: given.pop(option, None) for option in _READ_OPTIONS})
+        return found.fit(**given) if isinstance(found, Table) else _adjusted(found, **given)
 
 
 def read_table(
@@ -105,7 +105,8 @@ def read_table(
 
     `header`, `decimal` ("." or ",") and `encoding` are found from the file unless given.
     """
-    found = _read(data, name, sheet, header, decimal, encoding)
+    with _within_memory():
+        found = _read(data, name, sheet, header, decimal, encoding)
     if not isinstance(found, Table):
         raise ProblemError(f"{name} holds a whole problem, not a table.")
     return found
@@ -117,6 +118,14 @@ def is_table(name: str, data: bytes | None = None) -> bool:
     if form == "text" and data is not None:
         form = _text_format(decoded(unpacked(data), None, []))
     return form in ("delimited", "workbook")
+
+
+@contextmanager
+def _within_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise ProblemError("The file is too large for the memory that is free.") from None
 
 
 def _suffix(name: str) -> str:
@@ -145,7 +154,11 @@ def _read(
         return _from_arrays(read_npz(data) if form == "numpy" else read_matlab(data))
     notes: list[str] = []
     text = decoded(data, encoding, notes)
-    found = _from_text(text, _text_format(text) if form == "text" else form, header, decimal)
+    try:
+        found = _from_text(text, _text_format(text) if form == "text" else form, header, decimal)
+    except ProblemError as error:
+        # A wrong guess at the encoding may be the real cause.
+        raise ProblemError(" ".join([str(error), *notes]), error.line, error.column) from None
     return replace(found, notes=(*notes, *found.notes))
 
 
@@ -200,8 +213,10 @@ def _adjusted(
         A, names, signed = problem.A, list(problem.names), problem.signed.tolist()
         if intercept:
             (A, names), signed = with_intercept(A, names), [False, *signed]
-        labels = {"names": names, "row_names": problem.row_names, "response": problem.response}
-        problem = Fit(A, problem.b, problem.p, nonneg if np.any(nonneg) else signed, **labels)
+        labels: dict[str, Any] = {"row_names": problem.row_names, "response": problem.response}
+        problem = Fit(
+            A, problem.b, problem.p, nonneg if np.any(nonneg) else signed, names=names, **labels
+        )
     if p is not None and isinstance(problem, Fit | MinNorm):
         problem = problem.with_p(p)
     elif p is not None and not (isinstance(problem, Inequalities) and as_p(p) == 2):

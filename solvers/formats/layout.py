@@ -13,6 +13,7 @@ from solvers.formats.cells import Cell, is_missing, numeral, quote, text_of
 from solvers.formats.reading import counted
 
 _SAMPLE = 200
+_BROKEN = re.compile(r"[-+\d.,]+")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[/%°²³$€£].*|[kcmµμn]?(?:m|g|s|l|L|Pa|N|J|W|V|A|Hz|mol)"
     r"|h|min|K|units?|years?|days?|USD|EUR|GBP|-?"
@@ -63,24 +64,15 @@ def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
     rows = [row for row in rows if not _is_blank(row)]
     for row in rows:
         limits.check(f"columns in row {row.number}", len(row.cells), limits.TABLE_COLUMNS)
-    counts = [0 if row.is_comment else row.numbers for row in rows[:_SAMPLE]]
-    if not any(counts):
-        raise ProblemError("The table has no rows of numbers.")
-    # By cells rather than rows, so that a long preamble does not outvote a short table.
-    usual = max(Counter(counts).items(), key=lambda pair: (pair[0] * pair[1], pair[0]))[0]
-    first = next(k for k, count in enumerate(counts) if count >= usual)
-    model = rows[counts.index(usual)]
-    start = first
-    while start and _is_data(rows[start - 1], model):
-        start -= 1
+    start, model = _first_data(rows[:_SAMPLE])
     above, body = list(rows[:start]), list(rows[start:])
     layout = Layout(None, body)
     if header is not False:
         _take_header(layout, above, model, forced=bool(header))
     if layout.header is None:
         if header is False:
-            layout.body[:0] = [row for row in above if _is_wide(row, model)]
-            above = [row for row in above if not _is_wide(row, model)]
+            data = [row for row in above if row.width >= model.width and not row.is_comment]
+            layout.body[:0], above = data, [row for row in above if row not in data]
         elif header is None:
             layout.notes.append(
                 f"There is no header: row {body[0].number} is read as data, and the columns are "
@@ -91,6 +83,32 @@ def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
     if not layout.body:
         raise ProblemError("The table has no rows of numbers below its header.")
     return layout
+
+
+def _first_data(rows: Sequence[Row]) -> tuple[int, Row]:
+    """The index of the first row of data, and a row that is typical of the data."""
+    shapes = [(0 if row.is_comment else row.numbers, row.width) for row in rows]
+    if not any(count for count, _ in shapes):
+        raise ProblemError("The table has no rows of numbers.")
+    # Numbers vote rather than rows, so that a long preamble does not outvote a short table.
+    votes = Counter(reversed(shapes))
+    usual = max(votes, key=lambda shape: shape[0] * votes[shape])
+    start = shapes.index(usual)
+    model = rows[start]
+    # Whatever has a number in it below a full row of names is data, however broken.
+    names = [k for k in range(start) if _is_names(rows[k], model)]
+    for k in range(names[-1] + 1, start) if names else ():
+        if shapes[k][0]:
+            start = k
+            break
+    while start and _is_data(rows[start - 1], model):
+        start -= 1
+    return start, model
+
+
+def _is_names(row: Row, model: Row) -> bool:
+    is_full = len(row.filled) >= max(2, model.numbers)
+    return is_full and not row.is_comment and not row.numbers and not _is_data(row, model)
 
 
 def _is_blank(row: Row) -> bool:
@@ -114,8 +132,11 @@ def _is_data(row: Row, model: Row) -> bool:
     if row.width < model.width and cells and not numeral(row.filled[0]):
         # "Rows, 5" and "Report, 2024" are details of an export.
         return is_missing(row.filled[0]) or 2 * row.numbers >= len(places) + 1
-    like_data = [is_missing(c) or bool(numeral(c) or re.fullmatch(r"[-+\d.,]+", c)) for c in cells]
-    return bool(cells) and 2 * sum(like_data) >= len(cells) and "-" not in cells
+    like_data = [bool(is_missing(c) or numeral(c) or _BROKEN.fullmatch(str(c))) for c in cells]
+    if row.numbers:
+        return bool(cells) and 2 * sum(like_data) >= len(cells)
+    # A row of units has dashes for the columns that have none.
+    return bool(cells) and all(like_data) and "-" not in cells
 
 
 def _take_header(layout: Layout, above: list[Row], model: Row, *, forced: bool) -> None:

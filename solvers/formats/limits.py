@@ -44,13 +44,9 @@ def check_shape(name: str, shape: tuple[int, ...], stored: int) -> None:
     check(f"entries in {name}", stored, ENTRIES)
 
 
-def most_unpacked(packed: int) -> int:
-    return min(FILE_BYTES, max(PACKED_FREELY, PACKING_RATIO * packed))
-
-
 def check_unpacked(size: int, packed: int) -> None:
     """Refuse a file of `packed` bytes that unpacks to `size` bytes or more."""
-    limit = most_unpacked(packed)
+    limit = min(FILE_BYTES, max(PACKED_FREELY, PACKING_RATIO * packed))
     if size > limit:
         raise ProblemError(
             f"The file is too large when unpacked: the limit for a file of its size is {limit:,} "

@@ -67,11 +67,11 @@ class _Literal:
     def __init__(self, text: str) -> None:
         self.original = text
         text = _WRAPPING.sub(lambda match: " " * len(match[0]), text)
-        if call := _CALL.fullmatch(text):
-            text = " " * call.end(1) + text[call.end(1) : call.start(2)]
-        transpose = re.search(r"\](\.?'|\.T)[\s;]*\Z", text)
+        transpose = re.search(r"[\])](\.?'|\.T)[\s;]*\Z", text)
         self.transposed = bool(transpose)
         self.text = text[: transpose.start(1)] if transpose else text
+        if call := _CALL.fullmatch(self.text):
+            self.text = " " * call.end(1) + text[call.end(1) : call.start(2)]
         # In [[1 2], [3 4]] only brackets end a row, since NumPy wraps long rows.
         self.nested = bool(re.match(r"\s*\[\s*\[", self.text))
 

@@ -20,6 +20,8 @@ from solvers.formats import limits
 from solvers.formats.decoding import reading_as
 
 _HEADER = 128
+# Deflate packs about a thousand to one at best, so this unpacks to at most 17 MB.
+_CHUNK = 2**14
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)
 _CELL, _STRUCT, _SPARSE = 1, 2, 5
@@ -48,7 +50,7 @@ class _Checker:
     def __init__(self, data: bytes) -> None:
         self.data = data
         self.order = "<" if data[126:128] == b"IM" else ">"
-        self.unpacked = 0
+        self.packed = self.unpacked = 0
         self.matrices = 0
 
     def check(self) -> None:
@@ -60,11 +62,13 @@ class _Checker:
                 self._matrix(inner_kind, inner_body, 0)
 
     def _unpack(self, body: memoryview) -> memoryview:
-        room = limits.most_unpacked(len(self.data)) - self.unpacked
-        contents = zlib.decompressobj().decompress(body, room + 1)
-        self.unpacked += len(contents)
-        limits.check_unpacked(self.unpacked, len(self.data))
-        return memoryview(contents)
+        unpacker, contents = zlib.decompressobj(), io.BytesIO()
+        for start in range(0, len(body), _CHUNK):
+            chunk = body[start : start + _CHUNK]
+            self.packed += len(chunk)
+            self.unpacked += contents.write(unpacker.decompress(chunk))
+            limits.check_unpacked(self.unpacked, self.packed)
+        return contents.getbuffer()
 
     def _elements(self, data: memoryview, padded: bool = True) -> Iterator[tuple[int, memoryview]]:
         start = 0

@@ -10,20 +10,23 @@ import re
 from collections.abc import Callable
 
 from solvers.errors import ProblemError
+from solvers.formats import limits
 from solvers.formats.highs import SMALLEST, read_model, to_problem
-from solvers.formats.reading import Reading, counted, summary
+from solvers.formats.reading import Reading, summary
 
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
-_FIXED_GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
+_FIXED_GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48, 61)
 _NUMBER = re.compile(
     r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[ed][-+]?[0-9]+)?|inf(?:inity)?)", re.I
 )
 _UNSUPPORTED = ("QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ")
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION")
 _ONLY_CONTINUOUS = "only continuous variables are supported"
 
 
 def read_mps(text: str) -> Reading:
-    lines = re.split(r"\r\n|[\r\n]", text)
+    limits.check("lines in the file", text.count("\n"), limits.LINES)
+    lines = text.rstrip().split("\n")
     try:
         clean = _Rewriter(str.split).rewrite(lines)
     except ProblemError as free_error:
@@ -33,14 +36,17 @@ def read_mps(text: str) -> Reading:
             # The layout that got further is the one that the file has.
             raise max(free_error, fixed_error, key=lambda error: error.line or 0) from None
     model = read_model("\n".join(clean.lines()), "mps")
-    names, row_names = list(clean.columns), list(clean.rows)
-    problem = to_problem(
-        model,
-        [names[int(name[1:])] for name in model.lp_.col_names_],
-        [row_names[int(name[1:])] for name in model.lp_.row_names_],
-    )
-    if clean.tiny:
-        clean.notes.append(f"Read as 0: {counted(clean.tiny, 'entry')} of {SMALLEST:g} or less.")
+    row_names = list(clean.rows)
+    places = {int(name[1:]): k for k, name in enumerate(model.lp_.row_names_)}
+    dropped = [
+        (places[i], j, value)
+        for j, entries in enumerate(clean.columns.values())
+        for i, value in entries.items()
+        if abs(value) <= SMALLEST and i in places
+    ]
+    squares = [(j, i, value) for (i, j), value in clean.hessian.items() if abs(value) <= SMALLEST]
+    names = list(clean.columns), [row_names[i] for i in places]
+    problem = to_problem(model, *names, dropped, squares)
     return Reading(problem, f"{summary(problem)}.", tuple(dict.fromkeys(clean.notes)))
 
 
@@ -65,11 +71,12 @@ class _Rewriter:
         self.sets: dict[str, str] = {}
         self.section = ""
         self.sense = "MIN"
-        self.tiny = 0
         self.notes: list[str] = []
 
     def rewrite(self, lines: list[str]) -> "_Rewriter":
         number = 1
+        starts = (k for k, line in enumerate(lines, 1) if line.startswith(_QUADRATIC))
+        last_quadratic = max(starts, default=0)
         for number, line in enumerate(lines, 1):
             if not line.strip() or line.lstrip().startswith("*"):
                 continue
@@ -77,7 +84,10 @@ class _Rewriter:
                 self._line(line)
             except ProblemError as error:
                 raise ProblemError(f"Line {number}: {error}.", number) from None
+            # Some QPS files give the quadratic part as a second file after the first.
             if self.section == "ENDATA":
+                if number < last_quadratic:
+                    continue
                 if not self.columns:
                     raise ProblemError(f"Line {number}: the file has no columns.", number)
                 return self
@@ -112,18 +122,18 @@ class _Rewriter:
             "RHS": self._vector,
             "RANGES": self._vector,
             "BOUNDS": self._bound,
-            "QUADOBJ": self._square,
-            "QMATRIX": self._square,
-            "QSECTION": self._square,
-        }
+        } | dict.fromkeys(_QUADRATIC, self._square)
         word, *rest = line.split()
         word = word.upper()
         # Free files may start data in the first column, and call a set RHS.
         is_heading = not rest or word in ("OBJSENSE", "OBJNAME") or not line[0].isspace()
         if word in _UNSUPPORTED and is_heading and len(rest) < 2:
             raise ProblemError(f"the section {word} is not supported: constraints must be linear")
-        if word == "NAME" and self.section in ("", "OBJSENSE"):
+        if word == "NAME" and self.section in ("", "OBJSENSE", "ENDATA"):
+            self.section = ""
             return
+        if word == "QSECTION" and rest and rest != [self.objective]:
+            raise ProblemError("this section makes a constraint quadratic; they must be linear")
         if word in (*readers, "ENDATA") and is_heading and len(rest) < 2:
             self.section = word
             if rest and word in ("OBJSENSE", "OBJNAME"):
@@ -191,8 +201,6 @@ class _Rewriter:
                 raise ProblemError(f"this is a second value for the row {name!r}")
             if self.row_types[i] != "N" or (name == self.objective and self.section != "RANGES"):
                 entries[i] = value
-            if self.section == "COLUMNS" and self.row_types[i] != "N":
-                self.tiny += 0 < abs(value) <= SMALLEST
 
     def _column_number(self, name: str) -> int:
         if name not in self.column_numbers:
@@ -227,7 +235,6 @@ class _Rewriter:
         for name, text in zip(fields[1::2], fields[2::2], strict=True):
             i, j = sorted((self._column_number(fields[0]), self._column_number(name)))
             value = _number(text, finite=True)
-            self.tiny += 0 < abs(value) <= SMALLEST
             if self.section == "QMATRIX":
                 # QMATRIX lists both triangles, and the others one.
                 self.hessian[i, j] = self.hessian.get((i, j), 0.0) + value / (1 + (i != j))

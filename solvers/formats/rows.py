@@ -96,7 +96,7 @@ class Notation:
                 ]
             terms = terms or [(0.0, names[0] + square)]
         linear = problem.c if isinstance(problem, LinearProgram) else problem.q
-        terms += [(float(linear[j]), names[j]) for j in np.flatnonzero(linear)]
+        terms += [(float(linear[j]), names[j]) for j in np.flatnonzero(linear).tolist()]
         return self.sum(terms + [(problem.constant, "")] * (problem.constant != 0))
 
     def _kept(self, terms: Sequence[Term]) -> Sequence[Term]:

@@ -1,6 +1,7 @@
 """The statements of a text: an objective, relations, and a list of variables.
 
-    statement = objective | "variables" names | names "free" | ["hard"] [label ":"] chains
+    statement = objective | "variables" names | "response" name | names "free"
+              | ["hard"] [label ":"] chains
     chains    = chain {"," chain}
     chain     = {name ","} sum relation sum {relation sum}
 
@@ -16,6 +17,7 @@ from itertools import pairwise
 from solvers.formats.expressions import Expressions, Polynomial, add, is_constant
 from solvers.formats.names import product_words
 from solvers.formats.objectives import Objective, read_objective
+from solvers.formats.prose import doubts, without_prose
 from solvers.formats.tokens import RELATIONS, Cursor, Token, tokenize
 
 _REVERSED = {"<=": ">=", ">=": "<=", "=": "="}
@@ -46,6 +48,8 @@ class Statements:
     relations: list[Relation] = field(default_factory=list)
     declared: list[str] = field(default_factory=list)
     free: list[str] = field(default_factory=list)
+    response: Token | None = None
+    """The name of a fit's right side."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -91,12 +95,14 @@ def _split(tokens: list[Token]) -> Iterator[list[Token]]:
 
 class _Reader:
     def __init__(self, tokens: list[Token]) -> None:
-        self.statements = [Cursor(statement) for statement in _split(tokens)]
         self.found = Statements()
+        statements = without_prose(list(_split(tokens)), self.found.notes)
+        self.statements = [Cursor(tokens) for tokens in statements if not _names_response(tokens)]
+        self.found.response = next((s[1] for s in statements if _names_response(s)), None)
         self.after_subject_to = False
         self.products = product_words(self.statements)
         self.expressions = Expressions(self.products)
-        self._check_numbers(tokens)
+        self.found.notes += doubts(tokens)
 
     def read(self) -> Statements:
         for cursor in self.statements:
@@ -109,27 +115,10 @@ class _Reader:
             self.found.notes.append(f"{word} is read as {first} times {second}.")
         return self.found
 
-    def _check_numbers(self, tokens: list[Token]) -> None:
-        """Catch the two ways in which a number can be read as what was not meant."""
-        names = {token.value for token in tokens if token.kind == "name"}
-        for token, comma, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
-            if token.kind != "number":
-                continue
-            if comma.text == "," and after.kind == "number" and after.column == token.end + 1:
-                raise comma.error(
-                    f"expected a decimal point and no thousands separator in "
-                    f"{token.text},{after.text}; between two relations, a blank follows the comma."
-                )
-            if (tail := token.text.lstrip("0123456789.")) in names and tail:
-                self.found.notes.append(
-                    f"Line {token.line}: {token.text} is read as one number; for a multiple of "
-                    f"{tail}, put a blank before {tail}."
-                )
-
     def _statement(self, cursor: Cursor) -> None:
         first, last = cursor.peek(), cursor.tokens[-2]
+        is_list = all(token.kind in ("name", ",", "end") for token in cursor.tokens)
         for word in (first, last):
-            is_list = all(token.kind in ("name", ",", "end") for token in cursor.tokens)
             if is_list and word.text.lower() in _NOT_CONTINUOUS:
                 raise word.error("integer variables are not supported; all are continuous.")
         if first.kind == "subject to":
@@ -253,7 +242,7 @@ class _Reader:
             if {sign.kind, following.kind} == {"<=", ">="}:
                 raise following.unexpected(f"{sign.text!r} again, since a chain runs one way")
         for sign, (lefts, rights) in zip(chain.signs, pairwise(chain.sides), strict=True):
-            if sign.text in ("<", ">", r"\lt", r"\gt"):
+            if sign.text in ("<", ">", "＜", "＞", r"\lt", r"\gt"):
                 self.found.notes.append(f"{sign.text} is read as {sign.kind}.")
             listed = len(lefts) + len(rights) > 2
             for left in lefts:
@@ -269,6 +258,10 @@ class _Reader:
         if sign.kind != ("<=" if left.infinite < right.infinite else ">="):
             raise sign.error("this can never hold; expected a finite number beside the relation.")
         self.found.free += [name for term in (*left.terms, *right.terms) for name in term]
+
+
+def _names_response(tokens: list[Token]) -> bool:
+    return len(tokens) == 3 and tokens[0].text.lower() == "response" and tokens[1].kind == "name"
 
 
 def _alone(token: Token) -> Cursor:

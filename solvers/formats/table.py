@@ -65,6 +65,7 @@ class Table:
             raise ProblemError(
                 f"There is no column to fit {quote(self.names[target])} by: a fit needs two "
                 "columns of numbers, or one and an intercept."
+                + "".join(f" {fault}" for fault in list(self.faults.values())[-1:])
             )
         name = self.names[target]
         b = values[:, [-1]]

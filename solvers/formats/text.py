@@ -50,6 +50,8 @@ def read_text(text: str) -> Reading:
     else:
         assert objective is not None
         problem = _program(objective, found, columns)
+    if found.response and form != "fit":
+        found.notes.append(f"Line {found.response.line}: only a fit has a response.")
     sentence = summary(problem)
     if objective is None:
         sentence = f"There is no objective line, so this is {sentence[0].lower()}{sentence[1:]}"
@@ -152,7 +154,7 @@ def _labels(rows: Sequence[Relation]) -> list[str] | None:
 
 
 def _constraints(relations: Sequence[Relation], columns: _Columns) -> dict[str, Any]:
-    """The fields of the hard constraints. A second bound on the same side stays as a row."""
+    """The fields of the hard constraints. A different bound on the same side stays as a row."""
     bounds = np.tile([-np.inf, np.inf], (len(columns), 1))
     ub: list[Relation] = []
     eq: list[Relation] = []
@@ -160,7 +162,7 @@ def _constraints(relations: Sequence[Relation], columns: _Columns) -> dict[str, 
         place = columns[next(iter(row.coefficients))], int(row.sign == "<=")
         if row.sign == "=":
             eq.append(row)
-        elif row.lone and not row.label and np.isinf(bounds[place]):
+        elif row.lone and not row.label and bounds[place] in (row.right, -np.inf, np.inf):
             bounds[place] = row.right
         else:
             ub.append(row)
@@ -192,7 +194,13 @@ def _fit(found: Statements, columns: _Columns, p: float) -> Fit:
         raise found.objective.first.error("expected at least one equation to fit.")
     signed = {name for row in found.relations if row.sign != "=" for name in row.coefficients}
     nonneg = [name in signed for name in columns]
-    return Fit(*_block(rows, columns), p, nonneg, names=list(columns), row_names=_labels(rows))
+    response = found.response.value if found.response else None
+    names: dict[str, Any] = {
+        "names": list(columns),
+        "row_names": _labels(rows),
+        "response": response,
+    }
+    return Fit(*_block(rows, columns), p, nonneg, **names)
 
 
 def _inequalities(found: Statements, columns: _Columns) -> Inequalities:

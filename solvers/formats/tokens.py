@@ -17,8 +17,8 @@ BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 # Each kind of token, with its spellings. Words match in any letter case.
 _SPELLINGS = {
-    "<=": r"<= =< ≤ ⩽ ≦ < \le \leq \leqslant \lt",
-    ">=": r">= => ≥ ⩾ ≧ > \ge \geq \geqslant \gt",
+    "<=": r"<= =< ≤ ⩽ ≦ < ＜ \le \leq \leqslant \lt",
+    ">=": r">= => ≥ ⩾ ≧ > ＞ \ge \geq \geqslant \gt",
     "=": "= == ＝",
     "!=": r"!= <> ≠ \ne \neq",
     "+": "+ ＋",
@@ -49,16 +49,17 @@ _FRACTIONS = "¼-¾⅐-⅞"
 _WORD_PART = rf"[^\W{_SUPERSCRIPTS}{_FRACTIONS}]"
 _TOKEN = re.compile(
     rf"""
-    (?P<skip> [\s&$\u200b-\u200f\u2060\ufeff\x1a]+ | (?:\#|//|(?<!\S)%).*
-        | \\(?:left|right|q?quad|text|mathrm)(?![a-z]) | \\[,;:!\ ] | \\(?:begin|end)\{{\w+\*?\}} )
+    (?P<skip> [\s&$\u200b-\u200f\u2060\ufeff\x1a•◦▪]+ | (?:\#|//|(?<!\S)%).*
+        | \\(?:left|right|q?quad|text|mathrm)(?![a-z]) | \\[,;:!\ ] | \\(?:begin|end)\{{\w+\*?\}}
+        | (?:for\s+(?:all|each|every)|∀|\\forall)\s*[ijk](?:\s*,\s*[ijk])?\s*$ )
     | (?P<such> \{{\s*(?:subject\s+to|s\.t\.)\s*\}}
-        | (?:subject\s+to|such\s+that|s\.\ ?t)\b\.? )
+        | (?:subject\s+to|such\s+that|s\.\ ?t)\b\.? | constraints(?=\s*:\s*$) )
     | (?P<number> (?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:e[-+−]?[0-9]+)? )
     | (?P<fraction> [{_FRACTIONS}] )
     | (?P<power> ⁻?[{_SUPERSCRIPTS}]+ )
     | (?P<indexed> [^\W\d_](?:_\{{\w+\}} | \[[0-9]+\] | \([0-9]+\)) )
     | (?P<word> (?![\d_]){_WORD_PART}(?:{_WORD_PART}|[\u0300-\u036f])*['′]* )
-    | (?P<quoted> "(?:[^"\\]|\\.)*" )
+    | (?P<quoted> "(?:[^"\\]|\\.)*+"? )
     | (?P<sign> \\[a-z]+ | \\\\ | \.\.\. | \*\* | [<>=!]= | =[<>] | <> | . )
     """,
     re.VERBOSE | re.IGNORECASE,
@@ -144,7 +145,9 @@ def _unquoted(token: Token) -> str:
     try:
         return json.loads(token.text, strict=False)
     except ValueError:
-        raise token.error(r"in a quoted name, write a backslash as \\.") from None
+        raise token.error(
+            r'expected a name between two ", with any backslash written \\.'
+        ) from None
 
 
 class Cursor:

@@ -19,6 +19,8 @@ def to_text(problem: Problem) -> str:
     lines = [_objective(problem, names)]
     if _needs_declaring(problem, plain, measured + constraints):
         lines.append(f"variables {', '.join(names)}")
+    if isinstance(problem, Fit) and problem.response:
+        lines.append(f"response {typed_names([problem.response])[0]}")
     lines += [_label(row) + _TYPED.relation(row, names) for row in measured]
     hard = [_constraint(row, names) for row in constraints] + _TYPED.bounds(problem, names)
     if hard and isinstance(problem, Inequalities):
