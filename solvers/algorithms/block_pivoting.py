@@ -61,7 +61,7 @@ def _run(problem: Problem, settings: Settings) -> Steps:
 def _solve_step(
     iteration: int, pivot: Pivot, squares: SignedSquares, place: Callable[[Array], Array]
 ) -> Step:
-    block, condition = _block(pivot.was_free), squares.condition(pivot.was_free)
+    block, condition = _block(pivot.was_free), squares.gram.condition(pivot.was_free)
     return Step(iteration, "solve", place(pivot.trial), block, check=False, condition=condition)
 
 

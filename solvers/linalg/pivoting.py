@@ -25,6 +25,8 @@ from solvers.linalg.gram import RIDGE, Gram
 
 # Exchanges in a row that may fail to bring the fewest wrong variables so far down to this share.
 _CHANCES, _PROGRESS = 2, 0.9
+# The share of the unused rank that one release may take up.
+_FILL = 0.6
 # The bends of the path at which a retreat compares the objective, as shares of a log scale.
 _BENDS = np.linspace(0, 1, 8)
 
@@ -92,7 +94,7 @@ class Pivoting:
                 d, free[landed] = np.maximum(straight, self.floor), False
                 d[landed] = self.floor[landed]
                 # Right for the free variables only, and no others are read before a release.
-                slope = (1 - length) * slope + self.gram.product(d - straight)
+                slope = (1 - length) * slope + self.gram.free_product(d - straight)
                 yield Pivot("retreat", trial, d, was_free, free)
                 continue
             d, slope = trial, self._slope_at(trial)
@@ -104,7 +106,7 @@ class Pivoting:
                 return
 
     def _retreat(self, d: Array, move: Array, slope: Array, sunk: Indices) -> tuple[float, Indices]:
-        """The last bend that is no worse than the first, and the variables that land by then."""
+        """The last bend that is no worse than d, and the variables that have landed by then."""
         gaps, rates = (d - self.floor)[sunk], move[sunk]
         bends = gaps / -rates
         ordered = np.sort(bends)
@@ -117,13 +119,13 @@ class Pivoting:
             + (1 - lengths) * (lifts @ slope[sunk])
             + 0.5 * ((lifts @ self.gram.block(sunk)) * lifts).sum(axis=1)
         )
-        length = float(lengths[values <= values[0]].max(initial=lengths[0]))
+        length = float(lengths[values <= max(values[0], 0)].max(initial=lengths[0]))
         return length, sunk[~(bends > length)]
 
     def _widened(self, free: Mask, slope: Array, d: Array) -> Mask:
-        """With the steepest of the rising variables, as many as fill half of the rank left."""
+        """With the steepest of the rising variables, as many as the rank has room for."""
         rising = np.flatnonzero(self._rising(free, slope, d))
-        count = max((self.rank - int(free.sum())) // 2, 1)
+        count = max(int(_FILL * (self.rank - free.sum())), 1)
         free = free.copy()
         free[rising[np.argsort(slope[rising])[:count]]] = True
         return free

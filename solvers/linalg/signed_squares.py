@@ -6,21 +6,21 @@ With y = Mx − b and no weights that is least squares. It is also Newton's mode
 the dual of a least distance problem. At the minimum, y + WMd is the dual vector.
 
 The pivots work on the Gram matrix, which squares the condition number. Each round of them is
-therefore followed by corrections whose slope comes from M itself. A very wide M takes part in a
-round with its most promising columns only.
+therefore followed by corrections whose slope comes from M itself.
 """
 
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from solvers.arrays import Array, Indices, Mask, Matrix, dense
+from solvers.arrays import Array, Mask, Matrix, dense
 from solvers.linalg.active_set import ActiveSet
-from solvers.linalg.gram import Gram, gram_entries, gram_of
+from solvers.linalg.gram import Gram, Grams, gram_entries
 from solvers.linalg.pivoting import Pivot, Pivoting
 from solvers.norms import norm
 
@@ -29,11 +29,7 @@ _NOISE = 1e-14
 # A y that has shrunk to this share of what it was is rounding: the fit is exact.
 _EXACT = 2e-15
 _MOST_CORRECTIONS = 6
-# Rounds that may end unsettled although they had every column that they wanted.
-_MOST_FAILURES = 3
-_MOST_ROUNDS = 200
-# A round takes this many columns of a dense M, or twice the rows if that is more.
-_WIDTH = 2000
+_MOST_ROUNDS = 3
 _MOST_GRAM_ENTRIES = 150_000_000
 # A sparse M is made dense for the orthogonal factorisation only up to this size.
 _MOST_DENSE_ENTRIES = 1_000_000
@@ -58,6 +54,10 @@ class Columns:
         self.is_factorable = not sp.issparse(M) or M.shape[0] * M.shape[1] <= _MOST_DENSE_ENTRIES
         """Whether `by_orthogonal_factors` can be afforded."""
 
+    @cached_property
+    def grams(self) -> Grams:
+        return Grams(self.M)
+
 
 def _squares(M: Matrix) -> Array:
     if sp.issparse(M):
@@ -67,14 +67,8 @@ def _squares(M: Matrix) -> Array:
 
 def gram_objection(M: Matrix, signed: Mask) -> str | None:
     """Why the Gram matrix of a round would not fit in memory."""
-    entries = gram_entries(M)
-    if not sp.issparse(M):
-        entries = min(entries, (_width(M) + float((~signed).sum())) ** 2)
+    entries = gram_entries(M, int((~signed).sum()))
     return "would need too large a Gram matrix" if entries > _MOST_GRAM_ENTRIES else None
-
-
-def _width(M: Matrix) -> int:
-    return M.shape[1] if sp.issparse(M) else max(_WIDTH, 2 * M.shape[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +97,10 @@ class SignedSquares:
         self.slope: Array = columns.Mt @ y + self.linear
         self._floor = np.where(columns.signed, -x, -np.inf)
         self._exact = 0.0 if self.linear.any() else _EXACT * norm(y)
-        self._chosen: Indices = np.zeros(0, dtype=np.intp)
-        self._gram: Gram | None = None
+
+    @cached_property
+    def gram(self) -> Gram:
+        return self.columns.grams.weighted(self.weights)
 
     def solve(self) -> Solution:
         """The end of `events`."""
@@ -114,27 +110,19 @@ class SignedSquares:
 
     def events(self, pivots: bool = True) -> Iterator[Pivot | Solution]:
         """The pivots, as values of x + d, and a solution after each round of them."""
-        d, y, slope, failures = np.zeros(len(self.x)), self.y, self.slope, 0
+        d, y, slope, lengths = np.zeros(len(self.x)), self.y, self.slope, self.gram.lengths
         for _ in range(_MOST_ROUNDS):
-            failures += not self._choose(d, y, slope)
-            gram, chosen = self._gram, self._chosen
-            assert gram is not None
-            floor = (self._floor - d)[chosen] * gram.lengths
-            noise = self._noise(y)[chosen] / gram.lengths
-            search = Pivoting(gram, slope[chosen] / gram.lengths, floor, noise, len(y))
-            for pivot in search.pivots():
+            floor, noise = (self._floor - d) * lengths, self._noise(y) / lengths
+            for pivot in Pivoting(self.gram, slope / lengths, floor, noise, len(y)).pivots():
                 if pivots:
-                    yield self._in_x(pivot, d, floor)
+                    trial = self.x + self._moved(d, pivot.trial, floor)
+                    point = self.x + self._moved(d, pivot.point, floor)
+                    yield replace(pivot, trial=trial, point=point)
             solution, slope = self._refined(d, y, self._moved(d, pivot.point, floor))
             yield solution
-            if solution.settled or failures == _MOST_FAILURES - 1:
+            if solution.settled:
                 return
             d, y = solution.step, solution.y
-
-    def condition(self, free: Mask) -> float:
-        """Of the Gram matrix of these variables, with a unit diagonal."""
-        assert self._gram is not None
-        return self._gram.condition(free[self._chosen])
 
     def by_orthogonal_factors(self, start: Array) -> Solution:
         """The minimum when there is no linear term, for columns too close for a Gram matrix."""
@@ -151,40 +139,13 @@ class SignedSquares:
         y[order] = -root[order] * (Q @ (found.residual - outside @ Q) + outside)
         return Solution(found.x, y, found.x - self.x, found.final)
 
-    def _choose(self, d: Array, y: Array, slope: Array) -> bool:
-        """Pick the columns of the next round. False if those of the last will do."""
-        M, inside = self.columns.M, d > self._floor
-        wanted = inside | (slope < -self._noise(y))
-        if self._gram is not None and wanted[self._chosen].sum() == wanted.sum():
-            return False
-        count = _width(M) + int((~self.columns.signed).sum())
-        self._chosen = np.arange(len(d))
-        if count < len(d):
-            promise = np.where(inside, -np.inf, slope / (self.columns.lengths + 1e-300))
-            self._chosen = np.sort(np.argsort(promise)[: max(count, inside.sum() + len(y))])
-            M = M[:, self._chosen]
-        self._gram = gram_of(M, self.weights)
-        return True
-
     def _moved(self, d: Array, move: Array, floor: Array) -> Array:
         """d after a move in the Gram matrix's variables. What lands on the floor lands exactly."""
-        assert self._gram is not None
-        chosen, d = self._chosen, d.copy()
-        d[chosen] = np.where(
-            move == floor, self._floor[chosen], d[chosen] + move / self._gram.lengths
-        )
-        return d
-
-    def _in_x(self, pivot: Pivot, d: Array, floor: Array) -> Pivot:
-        was_free, free = np.zeros((2, len(d)), dtype=bool)
-        was_free[self._chosen], free[self._chosen] = pivot.was_free, pivot.free
-        trial, point = (self.x + self._moved(d, v, floor) for v in (pivot.trial, pivot.point))
-        return replace(pivot, trial=trial, point=point, was_free=was_free, free=free)
+        return np.where(move == floor, self._floor, d + move / self.gram.lengths)
 
     def _refined(self, d: Array, y: Array, target: Array) -> tuple[Solution, Array]:
         """Go from d to the target, then correct the free variables. Also returns the slope."""
-        gram, chosen, columns = self._gram, self._chosen, self.columns
-        assert gram is not None
+        gram, columns = self.gram, self.columns
         move, d, error = target - d, np.maximum(target, self._floor), np.inf
         for left in reversed(range(_MOST_CORRECTIONS)):
             # y is updated, not recomputed, so that its rounding shrinks with the moves.
@@ -193,8 +154,7 @@ class SignedSquares:
             slope, noise, free = columns.Mt @ y + self.linear, self._noise(y), d > self._floor
             before, error = error, float((np.abs(slope) / noise)[free].max(initial=0.0))
             exact = norm(y) <= self._exact
-            move = np.zeros(len(d))
-            move[chosen] = -gram.solve(free[chosen], slope[chosen] / gram.lengths) / gram.lengths
+            move = -gram.solve(free, slope / gram.lengths) / gram.lengths
             if error <= 1 or exact or not (left and error < before):
                 break
             move = np.maximum(move, self._floor - d)

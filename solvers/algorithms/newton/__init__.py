@@ -126,7 +126,8 @@ def _objection(problem: Fit | MinNorm) -> str | None:
     if not 1 < problem.p < math.inf:
         return "needs 1 < p < inf"
     if isinstance(problem, Fit):
-        return gram_objection(problem.A, problem.signed)
+        # Many free variables in few rows are solved for without a Gram matrix.
+        return gram_objection(problem.A, np.full(problem.n, True))
     rows = _DualRows(problem.constraints)
     return gram_objection(rows.transposed(), rows.signed)
 

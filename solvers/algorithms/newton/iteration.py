@@ -97,7 +97,8 @@ def iterations(powers: Powers, start: Array | None, detailed: bool) -> Iterator[
         d, y = found.step, found.y
         decrement = abs(float(model.slope @ d)) / level
         length, moved = (1.0, found.x) if is_first else _line_search(powers, z, v, d, e)
-        condition = model.condition(~columns.signed | (found.x > 0)) if detailed else math.nan
+        free = ~columns.signed | (found.x > 0)
+        condition = model.gram.condition(free) if detailed else math.nan
         z = moved * size
         yield Iteration(
             e, found.x * size, length, z, y / stretch, decrement, found.settled, d, condition
@@ -109,10 +110,13 @@ def iterations(powers: Powers, start: Array | None, detailed: bool) -> Iterator[
 
 
 def _minimum(model: SignedSquares, has_linear_term: bool) -> Solution:
+    columns = model.columns
+    if has_linear_term or not columns.is_factorable:
+        return model.solve()
+    if (~columns.signed).sum() > 2 * max(len(model.y), 100):  # the Gram matrix would dwarf M
+        return model.by_orthogonal_factors(model.x)
     found = model.solve()
-    if found.settled or has_linear_term or not model.columns.is_factorable:
-        return found
-    return model.by_orthogonal_factors(found.x)
+    return found if found.settled else model.by_orthogonal_factors(found.x)
 
 
 def _slopes(v: Array, e: float) -> Array:
