@@ -152,7 +152,7 @@ class Length(Objective):
         return Minorant(norm(x, self.p), float(y @ x), y, factor, y)
 
     def dual_infeasibility(self, left: Array, minorant: Minorant, terms: Array) -> float:
-        return 0.0
+        return norm(left, conjugate(self.p))
 
     def floor(self) -> float:
         c = self.rows.constraints

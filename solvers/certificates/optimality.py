@@ -24,6 +24,8 @@ from solvers.problems import Inequalities, Problem
 
 # A loose tol asks for a rough objective, not for a point outside the constraints.
 _LOOSEST_FEASIBILITY = 1e-6
+# A bound this many times further off than the variable is large stands for infinity, as 1e20 does.
+_OUT_OF_SIGHT = 1e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,10 +158,12 @@ class Certifier:
     def _bound_multipliers(self, x: Array, reduced: Array, terms: Array) -> tuple[Array, Array]:
         """The part of the reduced slope that the bounds take up, and x less those bounds."""
         c = self.rows.constraints
+        if not len(c.with_lower) + len(c.with_upper):
+            return np.zeros(c.n), np.zeros(c.n)
         room = x - np.where(reduced > 0, c.lower, c.upper)
         # Rounding times a distant bound is no gap: such a variable is as good as free.
         idle = (np.abs(reduced) <= ROUNDING * terms) & (np.abs(room) > np.abs(x))
-        takes = np.isfinite(room) & ~idle
+        takes = ~idle & (np.abs(room) <= _OUT_OF_SIGHT * (np.abs(x) + self.rows.units))
         return np.where(takes, -reduced, 0.0), np.where(takes, room, 0.0)
 
     def _with_least_norm(

@@ -30,7 +30,11 @@ def checked_farkas(rows: Rows, claim: Farkas) -> Farkas | None:
         combined = rows.At @ weights
         terms = rows.magnitude_t @ np.abs(weights)
         bound = np.where(combined > 0, c.lower, c.upper)
-        negligible = (np.abs(combined) <= _MARGIN * terms) & (combined * bound < 0)
+        negligible = (
+            (np.abs(combined) <= _MARGIN * terms)
+            & (np.sign(combined) != np.sign(bound))
+            & (bound != 0)
+        )
         takes = np.isfinite(bound) & ~negligible
         pull, bound = np.where(takes, -combined, 0.0), np.where(takes, bound, 0.0)
         total = weights @ rows.b + pull @ bound
@@ -45,15 +49,21 @@ def checked_farkas(rows: Rows, claim: Farkas) -> Farkas | None:
 
 def checked_ray(certifier: Certifier, claim: Ray) -> Ray | None:
     """The claim with a direction of length 1, or None if it does not prove unboundedness."""
-    rows, objective = certifier.rows, certifier.objective
     position = certifier.locate(claim.point)
-    if not isinstance(objective, Polynomial):
-        return None
     if not position.infeasibility <= certifier.feasibility_tol:
         return None
+    direction = checked_direction(certifier, claim.direction)
+    return None if direction is None else Ray(position.x, direction)
+
+
+def checked_direction(certifier: Certifier, direction: Array) -> Array | None:
+    """The direction with length 1, if nothing blocks it and the objective falls along it."""
+    rows, objective = certifier.rows, certifier.objective
+    if not isinstance(objective, Polynomial):
+        return None
     c = rows.constraints
-    blocked = np.isfinite(np.where(claim.direction > 0, c.upper, c.lower))
-    for d in _cleaned(np.where(blocked, 0.0, claim.direction), 1 / rows.units):
+    blocked = np.isfinite(np.where(direction > 0, c.upper, c.lower))
+    for d in _cleaned(np.where(blocked, 0.0, direction), 1 / rows.units):
         drift = rows.A @ d
         drift[: rows.inequalities] = np.maximum(drift[: rows.inequalities], 0.0)
         kept = _share(np.abs(drift), rows.magnitude @ np.abs(d))
@@ -64,7 +74,7 @@ def checked_ray(certifier: Certifier, claim: Ray) -> Ray | None:
                 continue
             kept = max(kept, _share(np.abs(bend), terms))
         if _proves(float(objective.q @ d), float(np.abs(objective.q) @ np.abs(d)), kept):
-            return Ray(position.x, d / np.linalg.norm(d))
+            return d / np.linalg.norm(d)
     return None
 
 

@@ -20,7 +20,8 @@ class Envelope:
         assert model.normed is not None
         (s_up, s_low), (z_up, z_low) = model.sides(point.s), model.sides(point.z)
         e, zeta = (s_up + s_low) / 2, z_up + z_low
-        self.offset = point.w[model.normed] - (s_low - s_up) / 2
+        self.weight = weight = model.weight
+        self.offset = weight * point.w[model.normed] - (s_low - s_up) / 2
         """How far w is from where its two slacks put it."""
         p = model.p
         alpha: Array | float
@@ -40,9 +41,10 @@ class Envelope:
         self.total, self.skew = up + low, low - up
         self.inverse = 1 / (alpha + self.beta * self.total)
         self.curvature = (alpha * self.total + 4 * self.beta * up * low) * self.inverse
+        self.curvature *= weight * weight
         """What the norm adds to the diagonal of the Newton system."""
         if self.g is not None:
-            self.border = self.skew * self.g * self.inverse
+            self.border = weight * self.skew * self.g * self.inverse
             """The column of dt in the Newton system; `corner` is its diagonal entry."""
             self.corner = float((self.g * self.g) @ (self.total * self.inverse))
 
@@ -50,6 +52,7 @@ class Envelope:
         """The terms for the rows of w and of t, when each side has dz = k − (z/s)(de ∓ dw)."""
         both = k_up + k_low
         of_w = k_low - k_up - self.skew * (self.miss + self.beta * both) * self.inverse
+        of_w *= self.weight
         if self.g is None:
             return of_w, 0.0
         of_t = float(self.g @ ((both - self.total * self.miss) * self.inverse)) - self.shortfall

@@ -15,7 +15,6 @@ import scipy.sparse as sp
 
 from solvers.algorithms.interior_point.scaling import (
     equilibrate,
-    largest_in_columns,
     power_of_two,
     scaled,
 )
@@ -80,12 +79,9 @@ class Model:
         if sp.issparse(P) and not m:
             A = sp.csr_array((0, n))
 
-        if isinstance(problem, MinNorm):
-            rows, columns = 1 / largest_in_columns(A.T), np.ones(n)
-        else:
-            rows, columns = equilibrate(A, is_hard)
-            if P is not None:
-                columns = _tempered(columns, P)
+        rows, columns = equilibrate(A, is_hard)
+        if P is not None:
+            columns = _tempered(columns, P)
         self.rows, self.columns = power_of_two(rows), power_of_two(columns)
         self.A: Matrix = scaled(A, self.rows, self.columns)
         self.At: Matrix = self.A.T
@@ -96,6 +92,8 @@ class Model:
             self.cost_unit = float(power_of_two(diagonal[diagonal > 0].mean()))
             self.P, self.q = self.P / self.cost_unit, self.q / self.cost_unit
 
+        self.weight = self.columns if isinstance(problem, MinNorm) else 1.0
+        """The norm is that of weight·w[normed], which undoes the scaling."""
         self.normed: slice | None = None
         if self.p != 2:
             self.normed = slice(n, n + m) if isinstance(problem, Fit) else slice(0, n)
@@ -143,6 +141,7 @@ class Model:
         bounds = None
         if isinstance(self.problem, MinNorm):
             bounds = -self.gathered(self.sign * point.z[: self.bounds])[: self.n]
+            bounds *= self.cost_unit / self.columns
         residual = y[self.hard :] if self.m > self.hard else None
         return Dual(ub=y[:ub], eq=y[ub : self.hard], bounds=bounds, residual=residual)
 

@@ -40,14 +40,16 @@ class Newton:
         if model.normed is not None:
             self.envelope = envelope = Envelope(model, point)
             z_up, z_low = model.sides(point.z)
-            self.dual[model.normed] += z_low - z_up
+            self.dual[model.normed] += model.weight * (z_low - z_up)
             self.slack = np.concatenate([self.slack, -envelope.offset, envelope.offset])
-            self.dual_size = max(length(y), length(z_up + z_low))
-            self.value = norm(w[model.normed], model.p)
+            self.dual_size = max(length(y), length(model.weight * (z_up + z_low)))
+            self.value = norm(model.weight * w[model.normed], model.p)
             if model.p < 2:
                 self.value *= (self.value / point.t) ** (model.p - 1)
         # A distant bound's slack is known only to its own rounding.
         missed = np.maximum(np.abs(self.slack) - 1e-15 * point.s, 0.0)
+        if self.envelope is not None:
+            missed = np.append(missed[:k], self.envelope.offset / model.weight)
         self.primal_error = max(length(self.primal), length(missed))
         self.dual_error = length(self.dual)
         self.gap = float(point.s @ point.z)
@@ -60,7 +62,7 @@ class Newton:
         balance, border = self.dual_size / self.primal_size, None
         if envelope is not None:
             diagonal[model.normed] += envelope.curvature
-            balance = self.dual_size / length(point.s[model.bounds :])
+            balance = self.dual_size / length(sum(model.sides(point.s)) / model.weight)
             border = None if envelope.g is None else (envelope.border, envelope.corner)
         elif model.is_soft or not model.bounds:
             balance = 1.0
@@ -93,7 +95,7 @@ class Newton:
         dw, dy, dt = step[: len(of_w)], step[len(of_w) : -1], float(step[-1])
         moved = model.sign * dw[model.index]
         if envelope is not None:
-            inside = dw[model.normed]
+            inside = model.weight * dw[model.normed]
             de = envelope.widening(*model.sides(push), inside, dt)
             moved = np.concatenate([moved, de - inside, de + inside])
         return Point(dw, dy, moved + self.slack, push - self.ratio * moved, dt), errors

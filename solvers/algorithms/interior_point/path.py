@@ -27,30 +27,31 @@ class Move:
     sigma: float
     """The share of μ that the corrector aims to keep."""
     corrector: Point
-    length: float
+    lengths: tuple[float, float]
+    """Of the primal and the dual step."""
 
 
 class Path:
     """The iterates for one model. `here` describes the current one."""
 
     def __init__(self, model: Model, x0: Array | None = None, *, careful: bool = False) -> None:
+        """A careful path pivots in its factorisations, and starts from larger s and z."""
         self.model, self.is_stable = model, careful
         self.factor = (stable_factor if careful else quick_factor)(model.P, model.A)
         start = starting_point(model, self.factor, x0)
         if careful and model.normed is None:
-            # Short steps are the sign of a start that was small beside the optimum.
             start = replace(start, s=1e2 * start.s, z=1e4 * start.z)
         self.here = Newton(model, start)
-        self.first = self.here.gap, self.here.primal_error, self.here.dual_error
-        self.first_value = abs(self.here.value)
-        self.before = self.here.point
+        self.before = start
         self.lifts = self.factor.regularisation, self.factor.regularisation
         self.failures = 0
+        self.scale = self.here.gap + abs(self.here.value)
+        """The size of the objective at the start."""
 
     @property
     def gap(self) -> float:
         """The sum of the products s·z against the objective, which may itself tend to 0."""
-        size = max(abs(self.here.value), 1e-6 * self.first[0])
+        size = max(abs(self.here.value), 1e-6 * self.scale)
         return self.here.gap / size if size else 0.0
 
     @property
@@ -58,37 +59,64 @@ class Path:
         here = self.here
         return here.primal_error / here.primal_size, here.dual_error / here.dual_size
 
-    @property
-    def is_diverging(self) -> bool:
-        """Whether x or the multipliers grow as they do when there is no optimum."""
-        here, model = self.here, self.model
-        point, k = here.point, model.bounds
-        if model.hard and self.infeasibility[0] > 1e-9:
-            # No feasible point is shorter than conflict / ‖pull‖.
-            conflict = float((model.sign * model.bound) @ point.z[:k] - model.b @ point.y)
-            if conflict > 1e4 * np.linalg.norm(here.pull) * here.primal_size:
+    def start_inside(self) -> None:
+        """Move the start onto the central path, if there is one."""
+        start = self.here
+        if start.gap and not self.centre(start.point.mu):
+            self.here = start
+
+    def centre(self, mu: float) -> bool:
+        """Go to the central path's point for this μ, and say whether it was reached."""
+        for _ in range(_PATIENCE):
+            here, point = self.here, self.here.point
+            try:
+                here.factorise(self.factor, self.lifts)
+            except np.linalg.LinAlgError:
+                return False
+            direction, _ = here.direction(mu - point.s * point.z)
+            lengths = self._reach(direction, 0.9)
+            self.here = Newton(self.model, point.moved(direction, *lengths))
+            products = self.here.point.s * self.here.point.z
+            if min(lengths) == 1 and np.abs(products - mu).max() <= 0.01 * mu:
                 return True
-        return bool(-here.value > 1e9 * (self.first[0] + self.first_value))
+        return False
 
     def moves(self, sigma: float | None = None) -> Iterator[Move]:
         """Iterate for as long as that gains anything."""
-        records, idle = np.full(3, math.inf), 0
+        records, idle, short, boosts = np.full(3, math.inf), 0, 0, 0
         while idle < _PATIENCE:
-            try:
-                move = self._move(sigma)
-            except np.linalg.LinAlgError:
+            move = self._move(sigma)
+            if move is None:
                 return
             here = self.here
             errors = np.array([here.gap, here.primal_error, here.dual_error])
             if not np.isfinite(errors).all():
                 return
             yield move
+            short = short + 1 if min(move.lengths) < 0.2 and self.gap > 1e-6 else 0
+            if short >= 4 and boosts < 2:
+                self._boost(move)
+                records[:], short, boosts = math.inf, 0, boosts + 1
+                continue
             matters = np.array([self.gap, *self.infeasibility])
-            gains = (errors < 0.9 * records) & (matters >= 1e-3 * matters.max())
+            gains = (errors < 0.95 * records) & (matters >= 1e-3 * matters.max())
             idle = 0 if gains.any() else idle + 1
-            records = np.where(errors < 0.9 * records, errors, records)
+            records = np.where(errors < 0.95 * records, errors, records)
 
-    def _move(self, sigma: float | None) -> Move:
+    def _boost(self, move: Move) -> None:
+        """Enlarge s and z to the size of the predictor: short steps show a start too small."""
+        point, k = self.here.point, self.model.bounds
+        near = np.append(self.model.near, np.ones(len(point.s) - k, dtype=bool))
+        if not near.any():
+            return
+        s, z = (
+            now + min(float(np.abs(wanted[near]).mean()), 1e3 * float(now[near].mean()))
+            for now, wanted in ((point.s, move.predictor.s), (point.z, move.predictor.z))
+        )
+        z = np.where(near, z, float(s[near] @ z[near]) / near.sum() / s)
+        self.here = Newton(self.model, replace(point, s=s, z=z))
+
+    def _move(self, sigma: float | None) -> Move | None:
         for _ in range(6):
             try:
                 move, errors = self._attempt(sigma)
@@ -97,9 +125,9 @@ class Path:
             if self._adapt(errors):
                 break
         if not math.isfinite(errors.final):
-            raise np.linalg.LinAlgError("the Newton system is singular")
-        self.before = point = move.origin
-        self.here = Newton(self.model, point.moved(move.corrector, *self._lengths))
+            return None
+        self.before = move.origin
+        self.here = Newton(self.model, move.origin.moved(move.corrector, *move.lengths))
         return move
 
     def _adapt(self, errors: Errors) -> bool:
@@ -155,8 +183,8 @@ class Path:
                 break
             change, corrector, error, (primal, dual) = change + extra, other, other_error, reach
         share = 1 - min(max(self.gap, 1e-4), 0.01)
-        self._lengths = self._reach(corrector, share)
-        return Move(point, predictor, predicted, sigma, corrector, self._lengths[0]), error
+        lengths = self._reach(corrector, share)
+        return Move(point, predictor, predicted, sigma, corrector, lengths), error
 
     def _reach(self, direction: Point, share: float) -> tuple[float, float]:
         """The primal and the dual step, up to 1, that go this share of the way to a bound."""

@@ -1,6 +1,7 @@
 """The run as a whole: the path, and what is done when it leads nowhere."""
 
 import copy
+import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 
@@ -10,11 +11,17 @@ from solvers.algorithms.interior_point.auxiliary import least_relaxation, steepe
 from solvers.algorithms.interior_point.listing import Details
 from solvers.algorithms.interior_point.model import Model, Point
 from solvers.algorithms.interior_point.path import Move, Path
+from solvers.algorithms.interior_point.watch import Watch
 from solvers.arrays import Array
 from solvers.certificates import Certifier
 from solvers.method import Settings, Steps
 from solvers.problems import Inequalities, LinearProgram, MinNorm, Problem, QuadraticProgram
 from solvers.step import Farkas, Ray, Step
+
+# Up to this many variables and rows, the exact vertex is worth one more factorisation.
+_SMALL = 100
+# Up to this many variables the run starts on the central path, where it is easiest to follow.
+_DRAWN = 3
 
 
 def run(problem: Problem, settings: Settings, sigma: float | None) -> Steps:
@@ -22,7 +29,7 @@ def run(problem: Problem, settings: Settings, sigma: float | None) -> Steps:
     if isinstance(problem, Inequalities) and problem.least_norm:
         yield from stages.shortest_minimiser(problem)
     else:
-        yield from stages.solve(problem)
+        yield from stages.solve(problem, settings.x0)
     return "Rounding stops the interior-point steps from gaining any more."
 
 
@@ -31,27 +38,27 @@ class _Stages:
         self.settings, self.sigma = settings, sigma
         self.iteration = 0
 
-    def solve(self, problem: Problem) -> Iterator[Step]:
+    def solve(self, problem: Problem, x0: Array | None) -> Iterator[Step]:
         c = problem.constraints
         if isinstance(problem, MinNorm):
             x = np.clip(0.0, c.lower, c.upper)
             if (c.A_ub @ x <= c.b_ub).all() and (c.A_eq @ x == c.b_eq).all():
                 yield Step(self.iteration, "land", x, Details())
-        model = Model(problem)
-        path = Path(model, self.settings.x0)
-        yield from self._follow(path, wary=True)
-        certifier = Certifier(problem, self.settings.tol)
-        point = yield from self._relax(certifier)
-        if point is not None and isinstance(problem, LinearProgram | QuadraticProgram):
-            yield from self._seek_ray(problem, point, certifier.rows.units)
+        model, watch = Model(problem), Watch(problem, self.settings.tol)
+        path = Path(model, x0)
+        if x0 is None and problem.n <= _DRAWN:
+            path.start_inside()
+        yield from self._follow(path, watch)
+        yield from self._settle(watch, careful=False)
         self.iteration += 1
-        yield from self._follow(Path(model, careful=True), wary=False)
+        yield from self._follow(Path(model, careful=True), watch)
+        yield from self._settle(watch, careful=True)
 
     def shortest_minimiser(self, problem: Inequalities) -> Iterator[Step]:
         plain = copy.copy(problem)
         plain.least_norm = False
         certifier = Certifier(plain, self.settings.tol)
-        for step in self.solve(plain):
+        for step in self.solve(plain, self.settings.x0):
             proof = certifier.certify(step.x, step.dual) if step.check else None
             yield step
             if proof is not None and proof.holds:
@@ -59,30 +66,38 @@ class _Stages:
         else:
             return
         self.iteration += 1
-        for step in self.solve(problem.solution_set(proof.x)):
+        for step in self.solve(problem.solution_set(proof.x), None):
             dual = replace(proof.dual, least_norm=step.dual)
-            yield replace(step, dual=dual, evidence=None)
+            yield replace(step, dual=dual, evidence=None, lower_bound=math.nan)
 
-    def _follow(self, path: Path, *, wary: bool) -> Iterator[Step]:
+    def _follow(self, path: Path, watch: Watch) -> Iterator[Step]:
         model, tol = path.model, self.settings.tol
-        yield self._step("start", path, path.here.point, None, check=not model.bounds)
-        is_small = model.n + model.m <= 100
+        # A norm may be 0 at the least squares start.
+        is_plain = not model.hard or not model.bounds
+        yield self._step("start", path, check=is_plain and model.problem.kind != "lp")
+        is_small = model.n + model.m <= _SMALL
         for move in path.moves(self.sigma):
             self.iteration += 1
             if self.settings.detailed:
                 yield from self._aims(model, move)
             worst = max(path.gap, *path.infeasibility)
-            may_land = worst <= 10 * tol and model.p in (1, 2, np.inf)
-            landing = path.landing() if may_land and is_small else None
-            check = path.gap <= 10 * tol and landing is None
-            yield self._step("move", path, path.here.point, move, check=check)
-            if may_land and not is_small and worst <= tol:
+            may_land = model.p in (1, 2, math.inf) and len(move.origin.s) > 0
+            landing = path.landing() if may_land and is_small and worst <= 10 * tol else None
+            is_close = path.gap <= 10 * tol
+            step = self._step("move", path, move, check=is_close and landing is None)
+            yield replace(step, evidence=proof) if (proof := watch.farkas(path, move)) else step
+            if may_land and not is_small and worst <= 0.01 * tol:
                 landing = path.landing()
             if landing is not None:
-                yield self._step("land", path, landing, None, check=True)
-                if not check:
-                    yield self._step("move", path, path.here.point, move, check=True)
-            if wary and path.is_diverging:
+                yield Step(
+                    self.iteration, "land", model.x(landing.w), Details(), model.dual(landing)
+                )
+                if not step.check:
+                    yield replace(step, check=True)
+            if watch.gives_up(path, move):
+                if watch.direction is not None:
+                    ray = Ray(model.x(move.origin.w), watch.direction)
+                    yield Step(self.iteration, "ray", ray.point, Details(), None, ray, check=False)
                 return
 
     def _aims(self, model: Model, move: Move) -> Iterator[Step]:
@@ -94,47 +109,49 @@ class _Stages:
         details = Details(mu, move.sigma, aim=model.x(origin.w + move.corrector.w))
         yield Step(self.iteration, "correct", x, details, check=False)
 
-    def _step(
-        self, phase: str, path: Path, point: Point, move: Move | None, *, check: bool
-    ) -> Step:
-        model = path.model
-        details = Details()
-        if phase != "land":
-            sigma, length = (move.sigma, move.length) if move else (None, None)
-            details = Details(point.mu * model.cost_unit, sigma, length, *path.infeasibility)
-        return Step(
-            self.iteration, phase, model.x(point.w), details, model.dual(point), check=check
-        )
+    def _step(self, phase: str, path: Path, move: Move | None = None, *, check: bool) -> Step:
+        model, point = path.model, path.here.point
+        sigma, length = (move.sigma, move.lengths[0]) if move else (None, None)
+        details = Details(point.mu * model.cost_unit, sigma, length, *path.infeasibility)
+        x, dual = model.x(point.w), model.dual(point)
+        # Until the certificate is asked, the method's own estimate stands for the gap.
+        gap = math.nan if check else max(path.gap, *path.infeasibility)
+        return Step(self.iteration, phase, x, details, dual, check=check, gap=gap)
 
-    def _ends(self, program: LinearProgram) -> Iterator[tuple[Path, Point]]:
+    def _settle(self, watch: Watch, *, careful: bool) -> Iterator[Step]:
+        """Offer proofs that the problem is infeasible, and then that it is unbounded."""
+        problem = watch.problem
+        x = yield from self._relax(watch.certifier, careful)
+        if x is None or not isinstance(problem, LinearProgram | QuadraticProgram):
+            return
+        if watch.direction is not None:
+            yield Step(self.iteration, "ray", x, Details(), None, Ray(x, watch.direction), False)
+        for path, point in self._ends(steepest_ray(problem, watch.certifier.rows.units), careful):
+            ray = Ray(x, path.model.x(point.w))
+            yield Step(self.iteration, "ray", x, Details(), evidence=ray, check=False)
+
+    def _relax(self, certifier: Certifier, careful: bool) -> Generator[Step, None, Array | None]:
+        """Offer Farkas vectors, until a feasible point is found."""
+        c = certifier.problem.constraints
+        if not c.has_rows:
+            return np.clip(0.0, c.lower, c.upper)
+        for path, point in self._ends(least_relaxation(certifier.rows), careful):
+            x, dual = path.model.x(point.w)[:-1], path.model.dual(point)
+            position = certifier.locate(np.clip(x, c.lower, c.upper))
+            evidence = Farkas(dual.ub, dual.eq)
+            yield Step(self.iteration, "relax", x, Details(), evidence=evidence, check=False)
+            if position.infeasibility <= certifier.feasibility_tol:
+                return position.x
+        return None
+
+    def _ends(self, program: LinearProgram, careful: bool) -> Iterator[tuple[Path, Point]]:
         """The iterates of an auxiliary program, and the points that they land on."""
-        path = Path(Model(program))
+        path = Path(Model(program), careful=careful)
         for _ in path.moves():
             self.iteration += 1
             yield path, path.here.point
             worst = max(path.gap, *path.infeasibility)
             if worst <= 1e-6 and (landing := path.landing()) is not None:
                 yield path, landing
-            if path.here.gap <= 1e-20 * path.first[0]:
+            if path.here.gap <= 1e-22 * path.scale:
                 return
-
-    def _relax(self, certifier: Certifier) -> Generator[Step, None, Array | None]:
-        """Offer proofs of infeasibility, until a feasible point is found."""
-        c = certifier.problem.constraints
-        if not c.has_rows:
-            return np.clip(0.0, c.lower, c.upper)
-        for path, point in self._ends(least_relaxation(certifier.rows)):
-            x, dual = path.model.x(point.w)[:-1], path.model.dual(point)
-            position = certifier.locate(np.clip(x, c.lower, c.upper))
-            evidence = Farkas(dual.ub, dual.eq) if path.gap <= 0.1 else None
-            yield Step(self.iteration, "relax", x, Details(), evidence=evidence, check=False)
-            if position.infeasibility <= certifier.feasibility_tol:
-                return position.x
-        return None
-
-    def _seek_ray(
-        self, problem: LinearProgram | QuadraticProgram, x: Array, units: Array
-    ) -> Iterator[Step]:
-        for path, point in self._ends(steepest_ray(problem, units)):
-            ray = Ray(x, path.model.x(point.w))
-            yield Step(self.iteration, "ray", x, Details(), evidence=ray, check=False)

@@ -30,21 +30,22 @@ def starting_point(model: Model, factor: Factor, x0: Array | None = None) -> Poi
     if model.normed is not None:
         return _with_envelope(model, w, s if is_inside else _lifted(s, near, usual), usual)
 
+    gradient = model.q if model.P is None else model.q + model.P @ x
     if model.is_soft:
         y = y * model.softness
     else:
-        y = factor.solve(-(model.q if model.P is None else model.q + model.P @ x), np.zeros(m))[1]
+        y = factor.solve(-gradient, np.zeros(m))[1]
     if not model.bounds:
         return Point(w, y, s, s)
-    slope = model.q + model.At @ y + (0.0 if model.P is None else model.P @ x)
+    slope = gradient + model.At @ y
     z = model.sign * np.concatenate([slope, -y])[model.index]
     z = np.where(model.gathered(near * 1.0)[model.index] > 1, np.maximum(z, 0.0), z) * near
     z += max(-1.5 * z.min(), 0.0)
     # Without a slope any multipliers will do, and those of rounding size would not.
-    z += 1e-6 * float(np.abs(model.q).mean()) or 1e-6 * usual
+    z += 1e-2 * (float(np.abs(gradient).mean() or np.abs(y).sum() / max(m, 1)) or usual)
     if not near.any():
         return Point(w, y, s, z * usual / s)
-    s = s if is_inside else s + 1e-6 * usual
+    s = s if is_inside else s + 1e-2 * (float(np.abs(x).mean()) or usual)
     product = float(s[near] @ z[near])
     s, z = s + (not is_inside) * product / (2 * z[near].sum()), z + product / (2 * s[near].sum())
     mu = float(s[near] @ z[near]) / near.sum()
@@ -56,11 +57,11 @@ def _lifted(s: Array, near: Array, usual: float) -> Array:
 
 
 def _with_envelope(model: Model, w: Array, s: Array, usual: float) -> Point:
-    inside = w[model.normed]
+    inside = model.weight * w[model.normed]
     size = np.abs(inside)
     # Moving onto the bounds may cost about as much as they are missed by.
     missed = np.maximum(model.sign * (model.bound - w[model.index]), 0.0).max(initial=0.0)
-    t = max(float(size.mean()), float(missed)) or usual
+    t = max(float(size.mean()), float(missed * np.mean(model.weight))) or usual
     if model.p < 2:
         e = size + t
         zeta = (e / t) ** (model.p - 1)
