@@ -20,7 +20,9 @@ def _unit_rows(A, b):
 def _highs(c, cost):
     bounds = np.column_stack([c.lower, c.upper])
     rows = (*_unit_rows(c.A_ub, c.b_ub), *_unit_rows(c.A_eq, c.b_eq))
-    return linprog(cost, *rows, bounds, options={"presolve": False})
+    # At its default tolerance HiGHS stops a pivot short on some badly scaled programs.
+    options = {"presolve": False, "dual_feasibility_tolerance": 1e-10}
+    return linprog(cost, *rows, bounds, options=options)
 
 
 def _expression(problem, x):
@@ -28,7 +30,7 @@ def _expression(problem, x):
         return 0.5 * cp.quad_form(x, cp.psd_wrap(dense(problem.P))) + problem.q @ x
     if problem.kind == "inequalities":
         parts = [cp.pos(problem.A @ x - problem.b)] if len(problem.b) else []
-        parts += [problem.B @ x - problem.c] if len(problem.c) else []
+        parts += [cp.abs(problem.B @ x - problem.c)] if len(problem.c) else []
         return cp.norm(cp.hstack(parts))
     inside = problem.A @ x - problem.b if problem.kind == "fit" else x
     if problem.p in (1, 2, math.inf):

@@ -147,6 +147,10 @@ class StandardForm:
         """The objective as the user stated it, where c'z = value."""
         return (-1 if self.problem.maximize else 1) * (value + self.constant) + 0.0
 
+    def unstated(self, objective: float) -> float:
+        """c'z, where the objective as the user stated it has this value."""
+        return (-1 if self.problem.maximize else 1) * objective - self.constant
+
     def weights(self, y: Array) -> Array:
         """The weights under which the user's constraints add up to y'(Az − b)."""
         return without_rounding(y @ self._sums, np.abs(y) @ np.abs(self._sums))

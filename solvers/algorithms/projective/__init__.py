@@ -32,7 +32,7 @@ def _centre(step: Step) -> str:
 def _bound(step: Step) -> str:
     return (
         f"The projection proves that no feasible point does better than {step.details.level:.6g},"
-        " the best bound so far; it is the level z to aim at."
+        " so that is the new level to aim at."
     )
 
 
@@ -43,7 +43,7 @@ def _project(step: Step) -> str:
     level = {"given": "the given optimum", "guess": "a guess", "bound": "the bound"}[details.aim]
     return (
         f"Projected on the image of the region, −q is the steepest way toward {level}, "
-        f"z = {details.level:.6g}."
+        f"{details.level:.6g}."
     )
 
 
@@ -56,7 +56,7 @@ def _step(step: Step) -> str:
             return f"{move} and reaches λ = 0: the point is strictly inside the true region."
         return f"{move}, and the loosening λ falls to {details.z[-1]:.3g}."
     if details.potential is None:
-        return f"{move} and passes z = {details.level:.6g}, so that was not the optimum."
+        return f"{move} and passes the level {details.level:.6g}, so that was not the optimum."
     return f"{move}; mapped back, the objective is {step.objective:.6g}."
 
 
@@ -82,17 +82,17 @@ def _finish(step: Step) -> str:
 METHOD = Method(
     name="projective",
     summary="Warp the region so that the point is at the centre of a simplex, step, warp back.",
-    source="Karmarkar (1984), after Jillo (2003)",
+    source="Karmarkar (1984), Jillo (2003)",
     kinds=("lp",),
     run=run,
     phases=(
-        Phase("start", "start inside, or loosen by λ and minimise λ", _start),
-        Phase("centre", "T takes x_{k} to the centre y_{0} of the simplex", _centre),
-        Phase("bound", "tighten the bound z if the projection allows", _bound),
-        Phase("project", "q = projection of (Dc, −z), D = diag(x_{k})", _project),
-        Phase("step", "x_{k+1} = T^{−1}(y_{0} − ρ q / ‖q‖), and repeat", _step),
-        Phase("reduce", "drop slacks that are always 0, or never bind", _reduce),
-        Phase("finish", "finish on a face, a ray or a conflict", _finish),
+        Phase("start", "start inside, or loosen by λ", _start),
+        Phase("centre", "warp: T takes x to the centre y_{0}", _centre),
+        Phase("bound", "tighten the bound, if proved", _bound),
+        Phase("project", "q = projection of (Dc, −level)", _project),
+        Phase("step", "x ← T^{−1}(y_{0} − ρ q / ‖q‖), and repeat", _step),
+        Phase("reduce", "drop slacks that are 0 or idle", _reduce),
+        Phase("finish", "end on a face, a ray or a conflict", _finish),
     ),
     objection=lambda problem: too_large(problem, 1000),
     options=(

@@ -28,6 +28,6 @@ class Details:
     potential: float | None = shown("potential", default=None)
     ceiling: float | None = shown("guaranteed", default=None)
     """The most that theory allows the potential to be. It starts again when the level drops."""
-    level: float | None = shown("level z", default=None)
+    level: float | None = shown("level", default=None)
     """The value of the objective that the potential is measured from."""
     length: float | None = shown("step ÷ radius", default=None)

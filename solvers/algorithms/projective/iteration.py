@@ -97,8 +97,8 @@ class _Levels:
         return True
 
     def guess(self, view: Centred) -> None:
-        """Aim about as far as the ball around the simplex reaches, and further each time."""
-        self.reach = max(2 * self.reach, len(view.u) * float(np.linalg.norm(view.u)))
+        """Aim well beyond the ball around the simplex, and further each time."""
+        self.reach = max(2 * self.reach, 4 * len(view.u) * float(np.linalg.norm(view.u)))
         self.target = view.value - self.reach
 
 
@@ -137,6 +137,7 @@ class _Run:
     def _remove_loosening(self, state: Details) -> _Part:
         """Minimise λ. Gives the slacks at λ = 0, or x if the region had to be tightened."""
         form, self.ceiling = state.form, None
+        assert state.loosening is not None
         A = np.column_stack([form.A, -form.A @ state.loosening])
         cost = np.append(np.zeros(len(form.c)), 1.0)
         while state.z[-1] > 0:
@@ -168,7 +169,7 @@ class _Run:
             yield self._finish(state, *pair)
             return "The objective is constant, but rounding leaves the proof short."
         if self.optimum is not None:
-            levels.target = (-1 if form.problem.maximize else 1) * self.optimum - form.constant
+            levels.target = form.unstated(self.optimum)
         size = 0.0
         while True:
             view = Centred(form.A, form.b, form.c, state.z)

@@ -70,17 +70,17 @@ METHOD = Method(
     kinds=("lp",),
     run=run,
     phases=(
-        Phase("start", "start from the slacks (and artificials)", _start),
-        Phase("enter", "enter: a column j with reduced cost < 0", _enter),
-        Phase("leave", "leave: the row i with least b_{i} / a_{ij}, a_{ij} > 0", _leave),
+        Phase("start", "start from slacks and artificials", _start),
+        Phase("enter", "enter: a column with cost < 0", _enter),
+        Phase("leave", "leave: least b_{i} / a_{ij} with a_{ij} > 0", _leave),
         Phase("pivot", "pivot on a_{ij}, and repeat", _pivot),
         Phase(
             "feasible",
-            "artificials at 0: take up the objective",
+            "artificials at 0: second phase",
             "The artificial variables are gone, so this corner is feasible: the second phase "
             "starts here.",
         ),
-        Phase("stop", "stop when no column or no row qualifies", _stop),
+        Phase("stop", "stop if no column or row qualifies", _stop),
     ),
     objection=lambda problem: too_large(problem, 2000),
     options=(

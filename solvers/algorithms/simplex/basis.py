@@ -26,7 +26,7 @@ class Basis:
         self._price_units = 1 / (self._magnitude @ units)
         self._pivots = 0
         self._matrix = A[:, columns]
-        self._inverse = np.linalg.inv(self._matrix)
+        self._inverse: Array = np.linalg.inv(self._matrix)
         self.values = np.maximum(self.solve(b), 0.0)
 
     def solve(self, right: Array) -> Array:

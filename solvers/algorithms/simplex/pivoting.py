@@ -136,11 +136,11 @@ class _Walk:
     def end_first_phase(self) -> Generator[Step, None, None]:
         """Pivot out the artificial variables that are basic at 0, and take up the objective."""
         basis = self.basis
-        for row in np.flatnonzero(basis.columns >= self.n):
+        for row in np.flatnonzero(basis.columns >= self.n).tolist():
             entering = int(np.argmax(np.abs(basis.row(row)[: self.n]) * self.form.units))
             choice = self._choice(entering, basis.solve(basis.A[:, entering]))
             self.iteration += 1
-            yield from self._exchange(choice, int(row), entering, 0.0)
+            yield from self._exchange(choice, row, entering, 0.0)
         self.basis = Basis(basis.A[:, : self.n], basis.b, basis.columns, self.form.units)
         self.first_phase, self.cost, self.names = False, self.form.c, self.form.names
         yield self.step("feasible")
