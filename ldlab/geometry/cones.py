@@ -18,7 +18,7 @@ def cone_of(generators: Array) -> Polyhedron:
     rays = generators[sizes > 0] / sizes[sizes > 0, None]
     cloud = np.vstack([np.zeros(generators.shape[1]), rays])
     _, spread, axes = np.linalg.svd(cloud)
-    rank = np.count_nonzero(spread > _FLAT * spread[0])
+    rank = int(np.count_nonzero(spread > _FLAT * spread[0]))
     # Coordinates in which the cloud is round, so that Qhull sees a thin cone clearly.
     chart = axes[:rank] / spread[:rank, None]
     points = cloud @ chart.T

@@ -169,6 +169,6 @@ def _polynomial(A: Array) -> tuple[int, Array] | None:
             powers = A[:, column, None] ** np.arange(_HIGHEST_POWER + 1)
             matches = np.isclose(A[:, :, None], powers[:, None], rtol=1e-12, atol=0).all(axis=0)
         exponents = matches.argmax(axis=1)
-        if matches.any(axis=1).all() and len(set(exponents)) == len(exponents):
+        if matches.max(axis=1).all() and len(set(exponents)) == len(exponents):
             return column, exponents
     return None

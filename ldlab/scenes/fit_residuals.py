@@ -15,7 +15,7 @@ from ldlab.geometry.cones import cone_of
 from ldlab.scenes import ball_section, layers
 from ldlab.scenes.fit_data import classic_fits, row_names
 from ldlab.scenes.labels import number
-from ldlab.scenes.model import Handle, Panel, literal
+from ldlab.scenes.model import Handle, Panel, Role, literal
 from ldlab.scenes.p_path import optima_over_p
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer, Scene
@@ -30,6 +30,7 @@ _MOST_ARROWS = 6
 _MEMORY = 8
 # The cosine by which a dual vector may lean into the cone, which no picture would show.
 _LEANING = 1e-7
+_BROKEN = 1e-6
 # The balls of the first steps are in view whole, if they are at most this many times the last.
 _LARGEST_BALL = 1.6
 
@@ -99,6 +100,10 @@ def _proof(run: Run, shaded: bool) -> Layer:
         leaning = np.where(problem.signed, leaning, np.abs(leaning))
         return bool(y @ b > 0 and (leaning <= _LEANING * lengths * norm(y)).all())
 
+    def ball(space: Space, radius: float, role: Role, name: str) -> Marks:
+        hover = f"{number(p)}-norm {number(radius, 7)}"
+        return space.ball(radius, p, role, b, name=name, hover=hover)
+
     def normal(index: int) -> Array | None:
         duals = [step.dual for step in run.steps[max(index - _MEMORY, 0) : index + 1] if step.dual]
         if index == len(run.steps) - 1 and isinstance(run.result.certificate, Optimality):
@@ -108,10 +113,12 @@ def _proof(run: Run, shaded: bool) -> Layer:
 
     def moving(space: Space, index: int) -> Marks:
         upper, lower = problem.objective(run.points[index]), run.steps[index].lower_bound
-        drawn: Marks = []
-        for radius, side in ((upper, "upper"), (lower, "lower")):
-            style = {"name": f"{side} bound", "hover": f"{number(p)}-norm {number(radius, 7)}"}
-            drawn += space.ball(radius, p, "ball" if side == "upper" else "bound", b, **style)
+        # An x that breaks a sign, as an interior-point start may, bounds nothing.
+        if run.steps[index].infeasibility > _BROKEN:
+            drawn = ball(space, upper, "guide", "x breaks a sign")
+        else:
+            drawn = ball(space, upper, "ball", "upper bound")
+        drawn += ball(space, lower, "bound", "lower bound")
         if (y := normal(index)) is not None:
             if shaded:
                 drawn += space.halfspace(y, 0.0, "feasible", name="side that holds every Ax")
@@ -162,7 +169,7 @@ def _heading(run: Run, index: int) -> Array:
 
 def _line_of_fits(run: Run, space: Space, index: int) -> Marks:
     """The Ax along the heading, as far as the signs of x allow, and the optimum among them."""
-    problem, x, way = run.problem, run.points[index], _heading(run, index)
+    problem, x, way = run.problem, run.goal, _heading(run, index)
     signs = np.column_stack([problem.constraints.lower, problem.constraints.upper])
     room = boxes.exit_times(signs, np.maximum(x, signs[:, 0]), np.array([-way, way]))
     back, on = np.minimum(room, BEYOND * space.size / (norm(problem.A @ way) or np.inf))

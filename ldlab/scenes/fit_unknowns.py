@@ -1,17 +1,18 @@
 """A fit in its unknowns: level sets of the residual norm, the signs of x, and the path."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from ldlab.geometry import boxes
 from ldlab.geometry.levels import level_curve
 from ldlab.scenes import kinds, objectives
-from ldlab.scenes.model import Picture, Role
+from ldlab.scenes.model import Picture
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer
-from ldlab.scenes.space import Marks, Points, Space
-from solvers.arrays import Array, dense
+from ldlab.scenes.space import Points
+from solvers.arrays import dense
 from solvers.linalg.least_squares import column_scales, least_squares
 
 # Tracing a level set costs thousands of passes over the rows.
@@ -24,8 +25,8 @@ _SMALL_PATH = 0.15
 def picture(run: Run, more: Layer, seen: Points) -> Picture:
     m, n = run.problem.A.shape
     contours = objectives.contours(run) if m <= _MOST_ROWS_FIXED else Layer()
-    levels = _levels(run) if m <= _MOST_ROWS_MOVING else Layer()
-    scene = kinds.base(run, contours).plus(levels, more, include=_round_optimum(run), nearby=seen)
+    levels = _levels(run) if m <= _MOST_ROWS_MOVING else []
+    scene = kinds.base(run, contours).plus(*levels, more, include=_round_optimum(run), nearby=seen)
     has_levels = m <= _MOST_ROWS_MOVING or (n == 2 and m <= _MOST_ROWS_FIXED)
     whole = scene.picture(
         "Every x on one level set leaves a residual of the same norm."
@@ -34,7 +35,8 @@ def picture(run: Run, more: Layer, seen: Points) -> Picture:
     )
     if n != 2:
         return whole
-    wide = whole.panels[0]
+    # Both panels show the same marks, which are then traced and sent once.
+    wide = replace(whole.panels[0], frame=cache(whole.panels[0].frame))
     units = None if wide.equal else boxes.sides(scene.space.box)
     path = np.vstack([run.points, run.goal])
     if not 1e-9 < (np.ptp(path, axis=0) / boxes.sides(scene.space.box)).max() < _SMALL_PATH:
@@ -46,29 +48,12 @@ def picture(run: Run, more: Layer, seen: Points) -> Picture:
     return replace(whole, panels=[wide, close])
 
 
-def _levels(run: Run) -> Layer:
-    """The level sets at the two bounds. The phases of an iteration mostly share them."""
-    problem, known = run.problem, dict[tuple[Role, float, bytes], Marks]()
-    least = problem.objective(run.goal)
+def _levels(run: Run) -> list[Layer]:
     # Unless a sign holds the optimum back, no x at all does as well as the lower bound.
-    held_back = (problem.signed & (run.goal <= 1e-3 * np.abs(run.points).max(axis=0))).any()
-
-    def level_set(space: Space, x: Array, level: float, role: Role, name: str) -> Marks:
-        # Above three unknowns the picture is a slice, which moves with x.
-        key = role, level, x.tobytes() if problem.n > 3 else b""
-        if key not in known:
-            inside = run.goal if least < level or role == "bound" else x
-            known[key] = objectives.level_set(space, problem, level, role, inside, name)
-        return known[key]
-
-    def moving(space: Space, index: int) -> Marks:
-        x, bound = run.points[index], run.steps[index].lower_bound
-        drawn = level_set(space, x, problem.objective(x), "ball", "level of the iterate")
-        if problem.n == 2 and held_back and bound > 0:
-            return drawn + level_set(space, x, bound, "bound", "lower bound")
-        return drawn
-
-    return Layer(moving=moving)
+    held_back = run.problem.signed & (run.goal <= 1e-3 * np.abs(run.points).max(axis=0))
+    if run.problem.n == 2 and held_back.any():
+        return [objectives.current_level(run), objectives.bound_level(run)]
+    return [objectives.current_level(run)]
 
 
 def _round_optimum(run: Run) -> Points:

@@ -131,7 +131,7 @@ def _binding(run: Run) -> Picture:
             foot = step.x - (normal @ step.x - rows.h[move.column]) * normal
             drawn += space.arrow(step.x, foot, label="farthest")
         if move.kind == "retreat":
-            normal, offset = rows.G[move.column], rows.h[move.column]
+            normal, offset = rows.G[move.column], float(rows.h[move.column])
             drawn += space.hyperplane(normal, offset, "ghost", label="dropped")
         return drawn
 
@@ -152,9 +152,7 @@ def _multipliers(run: Run) -> Picture:
         return np.r_[halves[: count - equal.sum()], halves[:count][equal] - halves[count:]]
 
     exchanges = {
-        index: step.details
-        for index, step in enumerate(run.steps)
-        if isinstance(step.details, Exchange)
+        index: step.details for index, step in enumerate(run.steps) if step.phase != "transform"
     }
     weights = {index: merged(exchange.multipliers) for index, exchange in exchanges.items()}
 

@@ -1,5 +1,6 @@
 """The search for the step length of Bahi's methods: F(α), its trial points and its root."""
 
+from bisect import bisect_left
 from functools import cache
 
 import numpy as np
@@ -28,12 +29,12 @@ def views(run: Run) -> list[View]:
 
 
 def _picture(run: Run, searches: dict[int, RootSearch]) -> Picture:
-    searched = np.array(list(searches))
+    searched = list(searches)
 
     def shown(index: int) -> int:
         """The step's own iteration if it has a search, or else the next that does, or the last."""
-        place = np.searchsorted(searched, run.steps[index].iteration)
-        return int(searched[min(place, len(searched) - 1)])
+        place = bisect_left(searched, run.steps[index].iteration)
+        return searched[min(place, len(searched) - 1)]
 
     @cache
     def curve(iteration: int) -> Array:

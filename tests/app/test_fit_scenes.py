@@ -1,5 +1,7 @@
 """The pictures of fits, of Bahi's methods, of Lawson-Hanson and of IRLS, checked by numbers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -179,3 +181,13 @@ def test_every_view_draws_in_any_shape(problem):
                 for mark in [*panel.fixed, *panel.frame(index)]:
                     assert mark.points.shape[1] == len(panel.axes)
                     assert not np.isinf(mark.points).any()
+
+
+def test_an_x_that_breaks_a_sign_is_no_upper_bound():
+    result = recorded("barrodale-young")
+    outside = np.array([1.5, -0.5])
+    step = solvers.Step(0, "start", outside, infeasibility=0.5)
+    result = replace(result, method="irls", options={"damping": 1}, steps=(step,))
+    names = {mark.name for mark in panels(result, "residual")[0].frame(0)}
+    assert "x breaks a sign" in names
+    assert "upper bound" not in names
