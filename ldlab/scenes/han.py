@@ -61,7 +61,7 @@ def _picture(run: Run, *, with_search: bool) -> Picture:
         else "Along d the violation is one parabola after another: a new one wherever a boundary "
         "is crossed."
     )
-    return replace(picture, panels=[picture.panels[0], _line_search(run)])
+    return replace(picture, panels=[replace(picture.panels[0], weight=1.8), _line_search(run)])
 
 
 def _steps(run: Run) -> Layer:

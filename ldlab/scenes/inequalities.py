@@ -226,8 +226,8 @@ def _planes(rows: Boundaries, track: Array) -> Layer:
     def plane(space: Space, row: int, violated: bool) -> Marks:
         label = rows.labels[row] if len(rows) <= _MOST_SHADED else ""
         if violated:
-            return rows.draw(space, row, "violated", name="violated", label=label, opacity=0.55)
-        return rows.draw(space, row, "constraint", label=label, opacity=0.4)
+            return rows.draw(space, row, "violated", name="violated", label=label, opacity=0.75)
+        return rows.draw(space, row, "constraint", label=label, opacity=0.6)
 
     def moving(space: Space, index: int) -> Marks:
         violated = rows.states(track[index], space.size)[1].tolist()

@@ -101,6 +101,8 @@ class System:
         while idle < _MOST_IDLE and refinements < _MOST_REFINEMENTS:
             move = self.move(point)
             yield move
+            if (move.point.x == point.x).all() and (move.point.active == point.active).all():
+                return
             point = move.point
             idle = 0 if point.violation < least * (1 - _ROUNDING) else idle + 1
             refinements = refinements + 1 if move.is_refinement else 0

@@ -13,9 +13,11 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 from scipy.linalg import blas, lapack
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import lsmr, splu
 
-from solvers.arrays import Array, Mask, Matrix, dense
+from solvers.arrays import Array, Indices, Mask, Matrix, dense
+from solvers.norms import norm
 
 # Up to this many entries, an orthogonal factorisation costs next to nothing.
 _SMALL = 20_000
@@ -28,6 +30,10 @@ _MOST_SPREAD = 1e5
 # Rows are gathered in blocks of about this many entries, which stay in the cache.
 _BLOCK = 200_000
 _MOST_LSMR_STEPS = 200
+# An LSMR step takes as long as this many of a factorisation's operations for each entry of the
+# matrix and of its vectors, and its fixed cost is that of so many entries.
+_LSMR_WORK = 10
+_LSMR_OVERHEAD = 10_000
 _RIDGE = 1e-13
 
 
@@ -133,37 +139,59 @@ class _Gram(RowSubsets):
 
 
 class _Sparse(RowSubsets):
-    """By LSMR while that converges quickly, and by a sparse factorisation once it does not.
+    """By LSMR or by a sparse factorisation, whichever is cheaper.
 
     The two suit opposite matrices: a scattered pattern fills its factor in but is well
-    conditioned, and a banded or a network one is the reverse. The step is shortest in the
-    variables that give the columns equal length.
+    conditioned, and a banded or a network one is the reverse. An unfinished LSMR run still points
+    downhill, so a factor is made only once such runs have cost as much as it will. The step is
+    shortest in the variables that give the columns equal length.
     """
 
     def __init__(self, M: Matrix) -> None:
         super().__init__(M)
         self._balanced = sp.csr_array(M @ sp.diags_array(1 / self._sizes))
-        self._iterative = True
+        self._wasted = 0.0
+        self._factor_work: float | None = None
 
     def step(self, rows: Mask, residual: Array, gradient: Array) -> Array:
         block, slope = self._balanced[rows], gradient / self._sizes
-        if self._iterative:
+        run_work = _MOST_LSMR_STEPS * _LSMR_WORK * (block.nnz + sum(block.shape) + _LSMR_OVERHEAD)
+        if self._factor_work is None or self._factor_work > run_work:
             found = lsmr(block, -residual[rows], 0, 1e-15, 1e-15, 1e8, _MOST_LSMR_STEPS)[0]
             left = block.T @ (block @ found) + slope
-            self._iterative = bool(
-                np.linalg.norm(left)
-                <= 1e-6 * np.linalg.norm(slope) + 1e-14 * np.linalg.norm(residual)
-            )
-            if self._iterative:
+            if norm(left) <= 1e-6 * norm(slope) + 1e-14 * norm(residual):
                 return found / self._sizes
-        return _ridge_step(block, slope) / self._sizes
+            if self._factor_work is None:
+                self._factor_work = _envelope_work(self._balanced)
+            self._wasted += run_work
+            if self._wasted < self._factor_work:
+                return found / self._sizes
+        gram = sp.csc_array(block.T @ block + _RIDGE * sp.eye_array(len(slope)))
+        factor = splu(gram, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        self._wasted, self._factor_work = 0.0, _squares(np.diff(factor.L.indptr))
+        step = factor.solve(-slope)
+        return (step + factor.solve(-slope - block.T @ (block @ step))) / self._sizes
 
 
-def _ridge_step(block: Matrix, slope: Array) -> Array:
-    gram = sp.csc_array(block.T @ block + _RIDGE * sp.eye_array(len(slope)))
-    factor = splu(gram, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
-    step = factor.solve(-slope)
-    return step + factor.solve(-slope - block.T @ (block @ step))
+def _envelope_work(M: Matrix) -> float:
+    """The operations to factorise M'M within its envelope, in reverse Cuthill-McKee order."""
+    # A few full columns can go last at little cost, but would spoil the order of the others.
+    heights = np.bincount(M.indices, minlength=M.shape[1])
+    kept = heights <= 10 * math.sqrt(M.shape[0])
+    M = M[:, kept]
+    m, n = M.shape
+    graph = sp.block_array([[None, M.T], [M, None]], format="csr")
+    order = reverse_cuthill_mckee(graph, symmetric_mode=True)
+    rows, columns = M[:, order[order < n]].nonzero()
+    leftmost, reach = np.full(m, n), np.arange(n)
+    np.minimum.at(leftmost, rows, columns)
+    np.minimum.at(reach, columns, leftmost[rows])
+    full = len(kept) - n
+    return _squares(np.arange(n) - reach + full) + full**3 / 3
+
+
+def _squares(counts: Indices) -> float:
+    return float(np.square(counts, dtype=float).sum())
 
 
 def _cholesky_solve(gram: Array, right: Array) -> Array | None:

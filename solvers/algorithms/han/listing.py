@@ -56,6 +56,8 @@ def _line_search(step: Step) -> str:
     length = step.details.length
     if abs(length - 1) < 1e-9:
         how = "The full step, λ = 1, is best"
+    elif length == 0:
+        how = "No step along d helps"
     elif length < 1:
         how = f"Other rows start to be violated, so λ = {length:.3g} is best"
     else:

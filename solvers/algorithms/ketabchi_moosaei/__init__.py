@@ -15,7 +15,12 @@ import numpy as np
 from solvers.algorithms.han import is_unique
 from solvers.algorithms.ketabchi_moosaei.alternative import Alternative
 from solvers.algorithms.ketabchi_moosaei.listing import PenaltyDetails, listing
-from solvers.algorithms.ketabchi_moosaei.solution_set import contains, shortness_proof, solution_set
+from solvers.algorithms.ketabchi_moosaei.solution_set import (
+    contains,
+    origin_does_as_well,
+    shortness_proof,
+    solution_set,
+)
 from solvers.arrays import Array
 from solvers.constraints import Dual
 from solvers.linalg.hard_rows import Compromise, HardRows
@@ -72,7 +77,7 @@ def _least_norm(problem: Inequalities, found: Step, rho: float, mu: float, growt
     """Stage 2: one iteration for each value of the penalty."""
     polyhedron, unit = solution_set(problem, found.x), norm(found.x)
     origin = np.zeros(problem.n)
-    if contains(polyhedron, origin, unit):
+    if contains(polyhedron, origin, unit) or origin_does_as_well(problem, found.x):
         yield _finish(found, found.iteration + 1, origin, Dual())
     alternative = Alternative(polyhedron, unit or 1.0, rho)
     step, y = found, np.zeros(len(polyhedron.r))

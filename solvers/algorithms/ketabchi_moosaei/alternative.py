@@ -75,7 +75,7 @@ class Alternative:
         """The generalised Newton iterates from y, each with its step length."""
         for _ in range(_MOST_NEWTON_STEPS):
             value = self.value(y, mu)
-            gradient, hessian = self._derivatives(y, mu)
+            gradient, hessian = self.derivatives(y, mu)
             hessian[np.diag_indices(len(y))] += _RIDGE * (1 + hessian.diagonal())
             direction = scipy.linalg.cho_solve(scipy.linalg.cho_factor(hessian), -gradient)
             promised = -float(gradient @ direction)
@@ -108,7 +108,7 @@ class Alternative:
     def _wrong_signs(self, y: Array) -> Array:
         return np.where(self.one_sided, np.maximum(-y, 0.0), 0.0)
 
-    def _derivatives(self, y: Array, mu: float) -> tuple[Array, Array]:
+    def derivatives(self, y: Array, mu: float) -> tuple[Array, Array]:
         image, wrong = self._image(y), self._wrong_signs(y)
         gradient = self.B.T @ image + (self.beta @ y - self.rho) * self.beta - mu * wrong
         counted = self.B[~self.signed | (image > 0)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.algorithms.ketabchi_moosaei.alternative import Polyhedron
-from solvers.arrays import Array, dense
+from solvers.arrays import EPS, Array, dense
 from solvers.constraints import Dual
 from solvers.linalg.least_squares import least_squares
 from solvers.norms import norm
@@ -39,6 +39,13 @@ def contains(polyhedron: Polyhedron, x: Array, unit: float) -> bool:
     excess = _excess(polyhedron.R, polyhedron.r, x, unit)
     misses = np.where(polyhedron.one_sided, excess, np.abs(excess))
     return bool((misses <= _TIGHT).all() and (x[polyhedron.signed] >= -_TIGHT * unit).all())
+
+
+def origin_does_as_well(problem: Inequalities, x: Array) -> bool:
+    """An x that is 0 but for rounding has no length to measure that rounding against."""
+    hard = problem.constraints
+    allowed = (hard.inequalities()[1] >= 0).all() and not hard.b_eq.any()
+    return bool(allowed and problem.objective(0 * x) <= (1 + 4 * EPS) * problem.objective(x))
 
 
 def shortness_proof(problem: Inequalities, x: Array) -> Dual | None:
