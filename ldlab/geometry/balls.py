@@ -17,16 +17,22 @@ from solvers.norms import conjugate, dual_vector
 # The mesh has this many cells along each edge of a cube. It is even, so that the corners and
 # edges of both the octahedron and the cube are in the mesh.
 _CELLS = 10
+# The angles of a circle's outline. They close in on 0, where the follow switch zooms.
+_HALF = np.r_[
+    np.geomspace(4e-5, 0.004, 7), np.linspace(0.1, 0.5, 9) ** 2, np.linspace(0.3, np.pi, 59)
+]
+_CIRCLE = np.r_[-_HALF[::-1], 0.0, _HALF]
 
 
 def norms(vectors: Array, p: float) -> Array:
     """The p-norm of each row, safe from overflow."""
-    sizes = np.abs(vectors)
-    largest = sizes.max(axis=-1, initial=0.0)
+    # Rows are short and many, and NumPy reduces far more quickly along the first axis.
+    sizes = np.abs(vectors.T, order="C")
+    largest = sizes.max(axis=0, initial=0.0)
     if p == math.inf:
-        return largest
-    shares = sizes / np.where(largest > 0, largest, 1.0)[..., None]
-    return largest * (shares**p).sum(axis=-1) ** (1 / p)
+        return largest.T
+    shares = sizes / np.where(largest > 0, largest, 1.0)
+    return (largest * (shares**p).sum(axis=0) ** (1 / p)).T
 
 
 def _onto_ball(vectors: Array, p: float) -> Array:
@@ -38,6 +44,10 @@ def ball_outline(p: float, towards: tuple[float, ...] | None = None) -> Array:
     """The closed outline in the plane, true under any zoom in the direction `towards`."""
     if p in (1, math.inf):
         return frozen(closed(np.sign(compass(8)[int(p > 1) :: 2])))
+    if p == 2:
+        across, up = towards or (1.0, 0.0)
+        angles = _CIRCLE + math.atan2(up, across)
+        return frozen(np.column_stack([np.cos(angles), np.sin(angles)]))
     near = _onto_ball(np.array([towards]), p)[0] if towards and any(towards) else None
     return frozen(closed(traced(lambda directions: _onto_ball(directions, p), near)))
 

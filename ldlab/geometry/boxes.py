@@ -1,5 +1,7 @@
 """Boxes: arrays with one row (low, high) for each axis."""
 
+import math
+
 import numpy as np
 
 from solvers.arrays import Array, Mask
@@ -18,11 +20,12 @@ def framing(
     Lengths along each axis are measured in its `units`.
     """
     units = np.ones(points.shape[1]) if units is None else units
-    points = points[np.isfinite(points).all(axis=1)] / units
+    if not math.isfinite(points.sum()):
+        points = points[np.isfinite(points).all(axis=1)]
     if not len(points):
         points = np.zeros((1, len(units)))
-    low, high = points.min(axis=0), points.max(axis=0)
-    size, longest = np.abs(points).max(), max((high - low).max(), least)
+    low, high = points.min(axis=0) / units, points.max(axis=0) / units
+    size, longest = max(*high, *-low), max(*(high - low), least)
     if longest <= _FINEST * size:
         longest = _FINEST * size if least else size
     longest = longest or 1.0
@@ -31,7 +34,7 @@ def framing(
 
 
 def around(centre: Array, half: Array | float) -> Array:
-    return np.column_stack([centre - half, centre + half])
+    return np.array([centre - half, centre + half]).T
 
 
 def sides(box: Array) -> Array:

@@ -5,6 +5,7 @@ secant through two points beyond the crossing never overshoots it, so the secant
 from outside, and ends exactly on a piecewise linear function.
 """
 
+from collections import deque
 from collections.abc import Callable
 from functools import cache
 from typing import TypeAlias
@@ -21,6 +22,7 @@ Convex: TypeAlias = Callable[[Array], Array]
 
 _SECANT_STEPS = 60
 _SEARCHES = 12
+_MOST_REUSED = 500
 
 
 def level_ends(f: Convex, level: float, box: Array, hint: Array) -> Array:
@@ -37,14 +39,34 @@ def level_curve(
     `hint` is a point at which f is low. The curve is smooth in a view `zoom` times smaller than
     the box, and under any zoom towards `near`. It has no rows if f is nowhere below the level.
     """
-    rays = _Rays.inside(f, level, box, hint)
-    if rays is None:
-        return np.zeros((0, 2))
-    towards = None if near is None else (near - rays.start) / rays.units
-    offsets = closed(traced(rays.cast, towards, 1 / zoom))
-    points, at_wall = rays.placed(offsets), rays.at_wall(offsets)
-    points[at_wall] = np.nan
-    return points[~(at_wall & np.append(True, at_wall[:-1]))]
+    return LevelCurves(f, box, near, zoom).at(level, hint)
+
+
+class LevelCurves:
+    """`level_curve` for many levels of one function. Each starts from a recent one near it."""
+
+    def __init__(self, f: Convex, box: Array, near: Array | None, zoom: float) -> None:
+        self._f, self._box, self._near, self._zoom = f, box, near, zoom
+        self._recent: deque[tuple[_Rays, Array]] = deque(maxlen=3)
+
+    def at(self, level: float, hint: Array) -> Array:
+        rays, like = self._start(level, hint)
+        if rays is None:
+            return np.zeros((0, 2))
+        towards = None if self._near is None else (self._near - rays.start) / rays.units
+        offsets = traced(rays.cast, towards, 1 / self._zoom, like)
+        if len(offsets) <= _MOST_REUSED:
+            self._recent.appendleft((rays, offsets))
+        offsets = closed(offsets)
+        points, at_wall = rays.placed(offsets), rays.at_wall(offsets)
+        points[at_wall] = np.nan
+        return points[~(at_wall & np.append(True, at_wall[:-1]))]
+
+    def _start(self, level: float, hint: Array) -> tuple["_Rays | None", Array | None]:
+        for rays, offsets in self._recent:
+            if abs(level - rays.level) < 0.3 * rays.depth:
+                return _Rays(self._f, level, self._box, rays.start), offsets
+        return _Rays.inside(self._f, level, self._box, hint), None
 
 
 def level_surface(f: Convex, level: float, box: Array, hint: Array) -> tuple[Array, Indices]:
@@ -66,6 +88,7 @@ class _Rays:
 
     def __init__(self, f: Convex, level: float, box: Array, start: Array) -> None:
         self.f, self.level, self.start = f, level, start
+        self.depth = level - float(f(start[None])[0])
         self.units = boxes.sides(box)
         self.walls = (box - start[:, None]) / self.units[:, None]
 
@@ -103,11 +126,15 @@ class _Rays:
         def excess(t: Array) -> Array:
             return self.f(self.placed(t[:, None] * directions)) - self.level
 
-        t = self._exits(directions)
-        before, above, high = 1.5 * t, excess(t), excess(1.5 * t)
+        # Past t = 1 the function lies above its chord from the start, which bounds the crossing.
+        rise = excess(np.ones(len(directions))) + self.depth
+        beyond = np.full(len(rise), np.inf)
+        np.divide(self.depth, rise, out=beyond, where=rise > 0)
+        t = np.minimum(self._exits(directions), np.maximum(beyond, 1.0))
+        before, above, high = 1.1 * t, excess(t), excess(1.1 * t)
         for _ in range(_SECANT_STEPS):
-            going = (above > 0) & (high > above)
-            step = np.where(going, above * (before - t) / np.where(going, high - above, 1.0), 0.0)
+            step, going = np.zeros(len(t)), (above > 0) & (high > above)
+            np.divide(above * (before - t), high - above, out=step, where=going)
             if not (step > 1e-11 * t).any():
                 break
             before, high = t, above

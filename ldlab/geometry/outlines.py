@@ -26,17 +26,24 @@ def compass(count: int) -> Array:
     return np.column_stack([np.cos(angles), np.sin(angles)]).round(15)
 
 
+_FIRST_RAYS = compass(96)
+
+
 def traced(
-    cast: Callable[[Array], Array], near: Array | None = None, size: float = np.inf
+    cast: Callable[[Array], Array],
+    near: Array | None = None,
+    size: float = np.inf,
+    like: Array | None = None,
 ) -> Array:
     """Points round a convex set about the origin. `cast` takes directions to its boundary.
 
     They are dense enough for a picture of the set, or one of the given `size` if that is
-    smaller, and for any zoom towards the point `near`.
+    smaller, and for any zoom towards the point `near`. The outline of a set that is much `like`
+    this one saves most of the work.
     """
-    points = cast(compass(96))
+    points = cast(_FIRST_RAYS if like is None else like)
     for _ in range(_ROUNDS):
-        chords = np.roll(points, -1, axis=0) - points
+        chords = closed(points)[1:] - points
         coarse = np.flatnonzero(_too_coarse(points, chords, near, size))
         if not len(coarse) or len(points) > _MOST_POINTS:
             break
@@ -49,8 +56,9 @@ def traced(
 def _too_coarse(points: Array, chords: Array, near: Array | None, size: float) -> Array:
     lengths = np.hypot(*chords.T)
     headings = chords[:, 0] + 1j * chords[:, 1]
-    turns = np.abs(np.angle(headings * np.roll(headings, 1).conj()))
-    stray = lengths * np.maximum(turns, np.roll(turns, -1)) / 8
+    headings = np.concatenate([headings[-1:], headings, headings[:1]])
+    turns = np.abs(np.angle(headings[1:] * headings[:-1].conj()))
+    stray = lengths * np.maximum(turns[1:], turns[:-1]) / 8
     whole = np.ptp(points, axis=0).max()
     seen = np.minimum(whole, np.maximum(size, np.hypot(*points.T)))
     if near is not None:
@@ -60,4 +68,4 @@ def _too_coarse(points: Array, chords: Array, near: Array | None, size: float) -
 
 
 def closed(points: Array) -> Array:
-    return np.vstack([points, points[:1]])
+    return np.concatenate([points, points[:1]])

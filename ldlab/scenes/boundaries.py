@@ -176,10 +176,13 @@ def feasible_set(
         return shaded + lines if len(body(space).vertices) > 2 else lines + shaded
 
     def moving(space: Space, index: int) -> Marks:
-        if track is None:
-            return []
-        spans = boxes.sides(space.box) if track.shape[1] == space.dimension else space.size
-        active, violated = boundaries.states(track[index], spans)
+        return [] if track is None else lit_at(space, track[index].tobytes())
+
+    @lru_cache(maxsize=1)
+    def lit_at(space: Space, point: bytes) -> Marks:
+        x = np.frombuffer(point)
+        spans = boxes.sides(space.box) if len(x) == space.dimension else space.size
+        active, violated = boundaries.states(x, spans)
         # An equation that holds is part of the region, and lighting it would paint over that.
         active &= ~boundaries.region.equal | (not name)
         lit = [m for row in np.flatnonzero(active) for m in boundary(space, row, "active")]

@@ -10,6 +10,8 @@ import importlib
 import importlib.util
 from collections.abc import Sequence
 
+import numpy as np
+
 from ldlab.scenes import kinds, readouts, verdicts
 from ldlab.scenes.model import Picture, View
 from ldlab.scenes.race import race
@@ -23,6 +25,7 @@ __all__ = ["Plane", "overlay", "views"]
 # Beyond these a plane shows nothing of the geometry, and takes long to draw.
 _MOST_VARIABLES = 60
 _MOST_CONSTRAINTS = 200
+_MOST_BARS = 200
 
 
 def views(result: Result, plane: Plane = DEFAULT_PLANE, p_path: bool = False) -> list[View]:
@@ -67,5 +70,12 @@ def _views_in(name: str, run: Run) -> list[View]:
 
 
 def _coordinates(run: Run) -> Picture:
-    panel = readouts.coordinates(run.points, run.problem.names)
-    return Picture([panel], "The problem is too large for its geometry to be drawn.")
+    """Of very many coordinates, those that end up largest."""
+    n, names = run.problem.n, run.problem.names
+    kept = np.sort(np.argsort(-np.abs(run.result.x), kind="stable")[:_MOST_BARS])
+    track = np.array([step.x[kept] for step in run.steps])
+    panel = readouts.coordinates(track, [names[j] for j in kept])
+    caption = "The problem is too large for its geometry to be drawn."
+    if n > len(kept):
+        caption += f" These are the {len(kept)} of its {n:,} coordinates that end up largest."
+    return Picture([panel], caption)

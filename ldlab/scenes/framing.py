@@ -9,7 +9,7 @@ import numpy as np
 
 from ldlab.geometry import boxes
 from ldlab.geometry.polyhedra import Polyhedron
-from solvers.arrays import Array
+from solvers.arrays import Array, Indices
 
 _CORNERS_WITHIN = 3.0
 _PATH_WITHIN = 10.0
@@ -51,12 +51,17 @@ def with_interior(
     return np.vstack([seen, inside.mean(axis=0)]) if len(inside) else seen
 
 
-def close_up(track: Array, index: int, goal: Array, more: Array) -> Array:
+def close_up(track: Array, moves: Indices, index: int, goal: Array, more: Array) -> Array:
     """The points to follow: the current one, the one before, the goal and `more`."""
-    elsewhere = np.flatnonzero((track[:index] != track[index]).any(axis=1))
-    if not len(elsewhere):
-        elsewhere = np.flatnonzero((track != track[index]).any(axis=1))[:1]
-    return np.vstack([track[index], track[elsewhere[-1:]], goal, more])
+    # Before the first move, it is the point after that which is kept in view.
+    before = moves[np.searchsorted(moves, index, side="right") - 1] - 1
+    other = before if before >= 0 else moves[min(1, len(moves) - 1)]
+    return np.concatenate([track[[index, other]], goal[None], more])
+
+
+def moves_of(track: Array) -> Indices:
+    """The steps at which the track is at a new point, and the first."""
+    return np.flatnonzero(np.append(True, (track[1:] != track[:-1]).any(axis=1)))
 
 
 def uneven_units(seen: Array, region: Polyhedron | None) -> Array | None:

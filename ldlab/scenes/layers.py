@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ldlab.scenes.framing import moves_of
 from ldlab.scenes.labels import number
 from ldlab.scenes.model import Handle, Role
 from ldlab.scenes.run import Run
@@ -17,7 +18,7 @@ def path(
     track: Array, role: Role = "iterate", hover: Sequence[str] | None = None, **style: Any
 ) -> Layer:
     """The track so far, and its current point. `hover` has a text for each step."""
-    moves = np.flatnonzero(np.append(True, (track[1:] != track[:-1]).any(axis=1))).tolist()
+    moves = moves_of(track).tolist()
     style = {"name": "iterate"} | style
     texts = [hover[index] for index in moves] if hover else ""
     trail = style | {"label": "", "hover": texts, "reveal": moves}

@@ -17,6 +17,7 @@ from solvers.arrays import Array, dense
 from solvers.problems import Problem
 
 
+@lru_cache(maxsize=4)
 def objective_function(problem: Problem) -> Convex:
     """The objective at many points at once, one in a row."""
     match problem:

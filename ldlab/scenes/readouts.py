@@ -10,8 +10,6 @@ from ldlab.scenes.model import Panel, literal
 from ldlab.scenes.space import Marks, marks
 from solvers.arrays import Array, Mask
 
-_MOST_TICKS = 16
-
 
 def coordinates(track: Array, names: Sequence[str], optimum: Array | None = None) -> Panel:
     """The current point's coordinates, and those of the optimum."""
@@ -28,7 +26,7 @@ def coordinates(track: Array, names: Sequence[str], optimum: Array | None = None
         box=lambda index: bar_box(len(names), np.r_[track[index], track[-1], best[:, 1]]),
         title="Coordinates",
         equal=False,
-        ticks=names if len(names) <= _MOST_TICKS else None,
+        ticks=names,
     )
 
 
@@ -61,7 +59,7 @@ def slacks(track: Array, boundaries: Boundaries) -> Panel:
         box=lambda index: bar_box(count, np.append(boundaries.slacks(track[index]), last)),
         title="Slacks",
         equal=False,
-        ticks=[str(row + 1) for row in range(count)] if count <= _MOST_TICKS else None,
+        ticks=[str(row + 1) for row in range(count)],
     )
 
 

@@ -21,12 +21,12 @@ from ldlab.geometry import boxes
 from ldlab.geometry.levels import Convex
 from ldlab.geometry.polyhedra import Polyhedron
 from ldlab.geometry.projections import principal_plane
-from ldlab.scenes.framing import action, close_up, uneven_units, with_interior
+from ldlab.scenes.framing import action, close_up, moves_of, uneven_units, with_interior
 from ldlab.scenes.model import Handle, Panel, Picture, Role, literal
 from ldlab.scenes.run import DEFAULT_PLANE, Plane
 from ldlab.scenes.space import Marks, Points, Space, marks
 from ldlab.scenes.spaces import Graph, Projection, Slice, Solid
-from solvers.arrays import Array
+from solvers.arrays import Array, Indices
 
 
 @dataclass(frozen=True)
@@ -154,6 +154,10 @@ class Scene:
         return self.heading if self.heading is not None and self.heading.any() else None
 
     @cached_property
+    def _moves(self) -> Indices:
+        return moves_of(self.track)
+
+    @cached_property
     def _seen(self) -> Array:
         nearby = np.vstack([self.track, self._rows(self.nearby)])
         return action(self._goal, self._rows(self.include), nearby, self.region)
@@ -170,7 +174,7 @@ class Scene:
 
     def _rows(self, points: Points) -> Array:
         rows = np.asarray(points, float).reshape(-1, self._n)
-        return rows[np.isfinite(rows).all(axis=1)]
+        return rows[np.isfinite(rows).all(axis=1)] if len(rows) else rows
 
     def _axes(self) -> tuple[str, ...]:
         names = [literal(name) for name in self.names]
@@ -192,7 +196,7 @@ class Scene:
         return f"Projection (2 of {self._n} dimensions)"
 
     def _close_up(self, index: int) -> Array:
-        points = close_up(self.track, index, self._goal, self._rows(self.focus(index)))
+        points = close_up(self.track, self._moves, index, self._goal, self._rows(self.focus(index)))
         least = 1e-6 * self.space.size
         if self._n == 1:
             return self._graph_box(boxes.framing(points, 0.4, least))

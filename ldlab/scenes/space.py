@@ -8,6 +8,7 @@ and passes its keywords (`name`, `label`, `hover`, `opacity`, ...) on to the mar
 `Space` itself is the plane. The other spaces are in `spaces.py`.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -15,7 +16,7 @@ import numpy as np
 
 from ldlab.geometry import boxes
 from ldlab.geometry.balls import ball_outline
-from ldlab.geometry.levels import Convex, level_curve
+from ldlab.geometry.levels import Convex, LevelCurves
 from ldlab.geometry.polyhedra import Polyhedron, Polytope
 from ldlab.scenes.model import Mark, Role, Shape
 from solvers.arrays import Array
@@ -37,6 +38,7 @@ class Space:
         """The point that the follow switch closes in on. Curves are finest there."""
         self.reach = boxes.enlarged(box, BEYOND)
         """How far open things are drawn."""
+        self._curves: dict[Convex, LevelCurves] = {}
 
     @property
     def dimension(self) -> int:
@@ -54,7 +56,7 @@ class Space:
 
     def place(self, points: Points) -> Array:
         """The picture's coordinates of one point or many, one in a row."""
-        return np.atleast_2d(np.asarray(points, float))
+        return np.array(points, float, ndmin=2, copy=None)
 
     def points(self, points: Points, role: Role, **style: Any) -> Marks:
         return self._placed("points", points, role, style)
@@ -107,7 +109,7 @@ class Space:
 
     def shows(self, normal: Array) -> bool:
         """Whether a hyperplane with this normal appears as one, and does not fill the picture."""
-        return bool(np.any(normal))
+        return bool(np.count_nonzero(normal))
 
     def polyhedron(self, region: Polyhedron, role: Role, **style: Any) -> Marks:
         """A region, shaded; or the face, the segment or the point that it comes down to."""
@@ -144,8 +146,9 @@ class Space:
 
         `inside` is a point at which f is low, or failing that one on the boundary.
         """
-        near = self.place(self.goal)[0]
-        return marks("line", role, level_curve(f, level, self.reach, inside, near, BEYOND), style)
+        if f not in self._curves:
+            self._curves[f] = LevelCurves(f, self.reach, self.place(self.goal)[0], BEYOND)
+        return marks("line", role, self._curves[f].at(level, inside), style)
 
     def _ball(
         self, radius: float, p: float, role: Role, centre: Array, style: dict[str, Any]
@@ -160,7 +163,10 @@ class Space:
 
 def marks(shape: Shape, role: Role, points: Array, style: dict[str, Any]) -> Marks:
     """One mark, or none if it has no finite point."""
-    return [Mark(shape, role, points, **style)] if np.isfinite(points).all(axis=1).any() else []
+    shows = len(points) and (
+        math.isfinite(sum(points[0].tolist())) or np.isfinite(points).all(axis=1).any()
+    )
+    return [Mark(shape, role, points, **style)] if shows else []
 
 
 def moved(scale: float, shift: Array) -> dict[str, Any]:
