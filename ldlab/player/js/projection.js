@@ -107,7 +107,8 @@ export class Solid {
     // A flat box would hide the very direction in which the set is thin.
     const kept = spans.map((span) => (panel.equal ? Math.max(span, longest / 2) : span));
     this.ranges = ranges.map((range, k) => widened(usable(range), kept[k]));
-    const size = 1.12 * Math.min(1, width / height);
+    // Axes without names are not drawn, which leaves more room.
+    const size = (panel.axes[0] ? 1.12 : 1.5) * Math.min(1, width / height);
     this.aspect = kept.map((span) => size * (panel.equal ? span / longest : 1));
     this.eye = triple(camera.eye);
     this.ahead = normalised(minus(triple(camera.center), this.eye));
@@ -130,7 +131,7 @@ export class Solid {
   layout() {
     const { panel, theme } = this;
     const axis = (which) => ({
-      range: [...this.ranges[which]], nticks: 5, showspikes: false, showbackground: false,
+      range: [...this.ranges[which]], visible: Boolean(panel.axes[which]), nticks: 5, showspikes: false, showbackground: false,
       title: { text: richPlotly(panel.axes[which]), font: { size: 14 * theme.zoom, color: theme.ink } },
       gridcolor: theme.dark ? "#2c3442" : "#dfe4ea", zerolinecolor: theme.mist, exponentformat: "e",
     });
