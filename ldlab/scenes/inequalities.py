@@ -186,6 +186,8 @@ def _residual(run: Run) -> Picture:
     panel = replace(residual_bars(run), axes=("row", "violation"), title="")
     if 0 < len(labels) <= _MOST_SHADED:
         panel = replace(panel, ticks=labels)
+    if run.optimum is None:
+        return Picture([panel], "How far each row is from holding.")
     return Picture([panel], "Whatever the start, and whichever x is found, the bars end the same.")
 
 

@@ -17,8 +17,11 @@ from solvers.norms import norm
 
 
 def views(run: Run) -> list[View]:
+    phases = {step.phase for step in run.steps}
+    if "solution set" not in phases:
+        return []
     found = [View("shortest", "Shortest solution", lambda: _scene(run).picture())]
-    if any(step.phase == "penalty" for step in run.steps):
+    if "penalty" in phases:
         found.append(View("penalty", "Penalty", lambda: _with_penalty(run)))
     return found
 
@@ -26,8 +29,6 @@ def views(run: Run) -> list[View]:
 def _scene(run: Run) -> Scene:
     problem, n = run.problem, run.problem.n
     phases = [step.phase for step in run.steps]
-    if "solution set" not in phases:
-        return inequalities.scene(run)
     turn, end = phases.index("solution set"), len(phases)
     rows = inequalities.half_planes(run)
     if n == 3:  # their planes would hide the solution set and the ball

@@ -1,13 +1,14 @@
 import json
 from pathlib import Path
 
+import cvxpy as cp
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import solvers
-from solvers import Inequalities, MinNorm, ProblemError, solve
+from solvers import Inequalities, ProblemError, solve
 from solvers.algorithms.ketabchi_moosaei import METHOD
 from solvers.algorithms.ketabchi_moosaei.alternative import Alternative, Polyhedron
 from solvers.examples import example_card
@@ -30,9 +31,10 @@ def assert_shortest(result):
     assert residual == pytest.approx(problem.residual(reference(problem)[2]), abs=1e-3)
     c = problem.solution_set(result.x).constraints
     G, h = c.inequalities()
-    # The set has no interior, which an interior-point reference needs.
-    shortest = reference(MinNorm(A_ub=G, b_ub=h + 1e-9, A_eq=c.A_eq, b_eq=c.b_eq))[2]
-    assert result.x == pytest.approx(shortest, abs=1e-4 * (1 + np.linalg.norm(shortest)))
+    G, h, x = np.vstack([G, c.A_eq, -c.A_eq]), np.r_[h, c.b_eq, -c.b_eq], cp.Variable(problem.n)
+    # The set has no interior, which suits an active-set solver better than Clarabel.
+    cp.Problem(cp.Minimize(cp.sum_squares(x)), [G @ x <= h + 1e-9]).solve(solver="DAQP")
+    assert result.x == pytest.approx(x.value, abs=1e-5 * (1 + np.linalg.norm(x.value)))
 
 
 def test_example_3_1_of_the_paper():

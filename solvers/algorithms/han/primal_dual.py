@@ -14,7 +14,7 @@ the part in the dual rows is a ray.
 
 import numpy as np
 
-from solvers.arrays import Array, dense
+from solvers.arrays import Array, Indices, Mask, dense
 from solvers.constraints import Dual
 from solvers.linalg.least_violation import System
 from solvers.norms import norm
@@ -75,7 +75,9 @@ class PrimalDual:
         return self._constraints.dual(of_inequalities, v)
 
 
-def _system(R: Array, r: Array, c: Array, inequalities: int, signed: Array) -> tuple[System, Array]:
+def _system(
+    R: Array, r: Array, c: Array, inequalities: int, signed: Mask
+) -> tuple[System, Indices]:
     """The system for Rx ≤ r, of which only the first rows are inequalities, and its row order."""
     m, n = R.shape
     has_sign = np.r_[signed, np.arange(m) < inequalities]
