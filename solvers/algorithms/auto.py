@@ -1,17 +1,41 @@
-"""What method="auto" tries, in order."""
+"""What method="auto" tries, in order.
 
-from solvers.algorithms.table import method_names
-from solvers.problems import Problem
+The interior-point method solves everything. Others go first where they are faster, or end exactly
+on the active constraints, and follow it where they fail in other ways than it does.
+"""
 
-_ORDER = {
-    "fit": ("newton", "interior-point", "lawson-hanson", "bahi"),
-    "min_norm": ("newton", "interior-point", "lawson-hanson", "bahi-inequalities"),
-    "inequalities": ("han", "ketabchi-moosaei", "interior-point"),
-    "qp": ("interior-point", "lawson-hanson"),
-    "lp": ("interior-point", "simplex"),
-}
+import scipy.sparse as sp
+
+from solvers.problems import Fit, Inequalities, MinNorm, Problem, QuadraticProgram
+
+_INTERIOR = "interior-point"
+# Outside this range of p the curvature of the norm varies too much for Newton's method.
+_SMOOTH = (1.25, 10.0)
+# Sparse constraints with more entries than this, counted as dense, are left sparse.
+_FEW_ENTRIES = 10_000
 
 
 def preferences(problem: Problem) -> tuple[str, ...]:
     """Methods that do not apply are passed over, and a later one runs only if an earlier stalls."""
-    return tuple(name for name in _ORDER[problem.kind] if name in method_names())
+    if isinstance(problem, Inequalities):
+        if problem.least_norm and not _is_sparse(problem):
+            return "ketabchi-moosaei", _INTERIOR
+        return "han", _INTERIOR
+    if not isinstance(problem, Fit | MinNorm | QuadraticProgram):
+        return _INTERIOR, "simplex"
+    if _is_sparse(problem):
+        return _INTERIOR, "newton"
+    if isinstance(problem, QuadraticProgram) or problem.p == 2:
+        return "block-pivoting", "newton", _INTERIOR, "lawson-hanson"
+    if _SMOOTH[0] <= problem.p <= _SMOOTH[1]:
+        return "newton", _INTERIOR
+    return _INTERIOR, "newton"
+
+
+def _is_sparse(problem: Problem) -> bool:
+    """Whether the constraints, or the objective of a QP, are sparse and large."""
+    c = problem.constraints
+    rows = len(c.b_ub) + len(c.b_eq) if c.is_sparse else 0
+    if isinstance(problem, QuadraticProgram) and sp.issparse(problem.P):
+        rows += problem.n
+    return rows * problem.n > _FEW_ENTRIES

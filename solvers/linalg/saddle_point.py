@@ -87,8 +87,9 @@ def _cholesky(matrix: Array, diagonal: Array) -> Array:
     """The factor of matrix + diag(diagonal), with the diagonal raised as far as rounding needs."""
     diagonal = diagonal + matrix.diagonal()
     for lift in (1e-15, 1e-13, 1e-11, 1e-8):
-        np.fill_diagonal(matrix, diagonal * (1 + lift))
-        lower, failed = lapack.dpotrf(matrix, lower=1, clean=0)
+        lifted = matrix.copy(order="F")
+        np.fill_diagonal(lifted, diagonal * (1 + lift))
+        lower, failed = lapack.dpotrf(lifted, lower=1, clean=0, overwrite_a=1)
         if not failed:
             return lower
     raise np.linalg.LinAlgError("the normal equations are singular")
@@ -106,14 +107,17 @@ class _ByColumns(Factor):
     def __init__(self, P: Matrix | None, A: Matrix) -> None:
         self.P = None if P is None else np.asfortranarray(dense(P))
         self.A, self.At = A, A.T
+        self.weights = np.zeros(0)
+        self.gram: Array | None = None
         self.effort = 10.0 if sp.issparse(A) else A.shape[1] / 20
 
     def factor(self, top: Array, bottom: Array) -> None:
-        self.weights = 1 / bottom
-        gram = _weighted_gram(self.A, self.weights)
-        if self.P is not None:
-            gram += self.P
-        self.lower = _cholesky(gram, top)
+        weights = 1 / bottom
+        if self.gram is None or not np.array_equal(weights, self.weights):
+            self.weights, self.gram = weights, _weighted_gram(self.A, weights)
+            if self.P is not None:
+                self.gram += self.P
+        self.lower = _cholesky(self.gram, top)
 
     def solve(self, f: Array, g: Array) -> tuple[Array, Array]:
         x = _substitute(self.lower, f + self.At @ (self.weights * g))

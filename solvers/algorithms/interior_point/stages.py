@@ -11,17 +11,20 @@ from solvers.algorithms.interior_point.auxiliary import least_relaxation, steepe
 from solvers.algorithms.interior_point.listing import Details
 from solvers.algorithms.interior_point.model import Model, Point
 from solvers.algorithms.interior_point.path import Move, Path
+from solvers.algorithms.interior_point.screening import Screen, is_worth_screening
 from solvers.algorithms.interior_point.watch import Watch
 from solvers.arrays import Array
 from solvers.certificates import Certifier
 from solvers.method import Settings, Steps
-from solvers.problems import Inequalities, LinearProgram, MinNorm, Problem, QuadraticProgram
+from solvers.problems import Fit, Inequalities, LinearProgram, MinNorm, Problem, QuadraticProgram
 from solvers.step import Farkas, Ray, Step
 
 # Up to this many variables and rows, the exact vertex is worth one more factorisation.
 _SMALL = 100
 # Up to this many variables the run starts on the central path, where it is easiest to follow.
 _DRAWN = 3
+# At this gap the signs of most residuals of a fit are settled.
+_ROUGH = 1e-2
 
 
 def run(problem: Problem, settings: Settings, sigma: float | None) -> Steps:
@@ -48,7 +51,15 @@ class _Stages:
         path = Path(model, x0)
         if x0 is None and problem.n <= _DRAWN:
             path.start_inside()
-        yield from self._follow(path, watch)
+        steps = self._follow(path, watch)
+        if is_worth_screening(problem):
+            assert isinstance(problem, Fit)
+            for step in steps:
+                yield step
+                if problem.p == math.inf or (step.phase == "move" and path.gap <= _ROUGH):
+                    break
+            yield from self._screen(Screen(problem, np.maximum(step.x, c.lower)))
+        yield from steps
         yield from self._settle(watch, careful=False)
         self.iteration += 1
         yield from self._follow(Path(model, careful=True), watch)
@@ -98,6 +109,23 @@ class _Stages:
                 if watch.direction is not None:
                     ray = Ray(model.x(move.origin.w), watch.direction)
                     yield Step(self.iteration, "ray", ray.point, Details(), None, ray, check=False)
+                return
+
+    def _screen(self, screen: Screen) -> Iterator[Step]:
+        """Solve smaller fits until one has the rows that matter, or they stop being small."""
+        tol = self.settings.tol
+        # Missing rows show early at p = ∞, but signs only near the end.
+        early = 1e-2 if screen.problem.p == math.inf else 1e-6
+        while screen.kept.mean() < 0.4:
+            fit = screen.fit()
+            path = Path(Model(fit), screen.x)
+            self.iteration += 1
+            for step in self._follow(path, Watch(fit, tol)):
+                is_wrong = path.gap <= early and screen.widen(step.x, max(path.gap, 0.1 * tol))
+                if is_wrong:
+                    break
+                yield replace(step, dual=step.dual and screen.dual(step.dual))
+            else:
                 return
 
     def _aims(self, model: Model, move: Move) -> Iterator[Step]:

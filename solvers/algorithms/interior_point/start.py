@@ -6,6 +6,7 @@ from solvers.algorithms.interior_point.model import Model, Point
 from solvers.arrays import Array
 from solvers.linalg.saddle_point import Factor
 from solvers.norms import conjugate
+from solvers.problems import Fit
 
 
 def starting_point(model: Model, factor: Factor, x0: Array | None = None) -> Point:
@@ -22,6 +23,10 @@ def starting_point(model: Model, factor: Factor, x0: Array | None = None) -> Poi
     x, y = factor.solve(top * nearest, model.b)
     if x0 is not None:
         x = x0[model.kept] / model.columns
+    if isinstance(model.problem, Fit) and model.normed is not None and model.bounds:
+        if x0 is None:
+            x = _signed_squares(model, factor, top, x)
+        return _feasible_fit(model, np.maximum(x, model.lower))
     w = np.concatenate([x, (model.A @ x - model.b) * model.moves])
     s = model.sign * (w[model.index] - model.bound)
     is_inside = x0 is not None and bool((s > 0).all())
@@ -50,6 +55,32 @@ def starting_point(model: Model, factor: Factor, x0: Array | None = None) -> Poi
     s, z = s + (not is_inside) * product / (2 * z[near].sum()), z + product / (2 * s[near].sum())
     mu = float(s[near] @ z[near]) / near.sum()
     return Point(w, y, s, np.where(near & (not is_inside), z, mu / s))
+
+
+def _signed_squares(model: Model, factor: Factor, top: Array, x: Array) -> Array:
+    """A rough least squares fit with x ≥ 0, by holding at 0 what wants to go below it."""
+    held = np.zeros(model.n, dtype=bool)
+    for _ in range(3):
+        below = x < model.lower
+        if not (below & ~held).any():
+            break
+        held |= below
+        factor.factor(np.where(held, 1e8 * model.m, top), np.full(model.m, 1 + 1e-8))
+        x = factor.solve(np.zeros(model.n), model.b)[0]
+    return x
+
+
+def _feasible_fit(model: Model, x: Array) -> Point:
+    """The start of a fit at x ≥ 0, with bounds that push back as hard as the residual pulls."""
+    w = np.concatenate([x, model.A @ x - model.b])
+    point = _with_envelope(model, w, np.ones(model.bounds), model.usual)
+    (s_up, s_low), (z_up, z_low) = model.sides(point.s), model.sides(point.z)
+    y = 2 * (z_up + z_low) * w[model.n :] / (s_up + s_low)
+    pull = np.abs(model.At @ y)[model.index]
+    mu = float(point.z[0])
+    s = x[model.index] + (mu / (pull + pull.mean()) if pull.any() else model.usual)
+    z = np.concatenate([mu / s, z_up + y / 2, z_low - y / 2])
+    return Point(w, y, np.concatenate([s, s_up, s_low]), z, point.t)
 
 
 def _lifted(s: Array, near: Array, usual: float) -> Array:
