@@ -7,7 +7,8 @@ from starlette.requests import Request
 from starlette.responses import FileResponse
 from starlette.routing import Route
 
-import ldlab
+# The solvers and scenes load with the server, and not while the first visitor waits.
+import ldlab.runs
 from ldlab.player import assets
 
 

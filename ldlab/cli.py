@@ -6,7 +6,6 @@ Streamlit only to open the app.
 
 import argparse
 import io
-import json
 import math
 import os
 import signal
@@ -230,23 +229,9 @@ class _Progress:
 
 
 def _as_json(result: "Result", reading: "Reading") -> str:
-    def finite(value: float) -> float | None:
-        return float(value) if math.isfinite(value) else None
+    from ldlab.export.results import result_json
 
-    fields = {
-        "status": str(result.status),
-        "objective": finite(result.objective),
-        "x": [finite(value) for value in result.x],
-        "gap": finite(result.gap),
-        "iterations": int(result.iterations),
-        "names": result.problem.names,
-        "method": result.method,
-        "seconds": result.seconds,
-        "interrupted": bool(result.interrupted),
-        "message": result.message,
-        "notes": reading.notes,
-    }
-    return json.dumps(fields, allow_nan=False)
+    return result_json(result, notes=reading.notes)
 
 
 def _as_text(result: "Result", reading: "Reading") -> str:

@@ -38,14 +38,21 @@ def outcome(experiment: Experiment) -> Outcome:
 
 def arguments(experiment: Experiment) -> dict[str, Any]:
     """The keyword arguments with which `solve` runs the experiment."""
-    takes_start = experiment.method == "auto" or method_named(experiment.method).takes_start
+    method = None if experiment.method == "auto" else method_named(experiment.method)
+    options = dict(experiment.options)
+    # A link may name anything, even another argument of `solve`.
+    if method:
+        method.checked_options(options)
+    elif options:
+        raise ProblemError("auto takes no options.")
+    takes_start = method is None or method.takes_start
     named = {
         "method": experiment.method,
         "tol": experiment.tol,
         "max_iter": experiment.max_iter,
         "x0": list(experiment.start) if experiment.start and takes_start else None,
     }
-    return {k: v for k, v in named.items() if v is not None} | dict(experiment.options)
+    return {k: v for k, v in named.items() if v is not None} | options
 
 
 @cachetools.cached(cachetools.LRUCache(_DRAWINGS_BYTES, len), condition=Condition())
@@ -102,7 +109,8 @@ def _run(experiment: Experiment, seconds: float) -> Outcome:
 
 def _attempts(experiment: Experiment) -> Iterator[tuple[Experiment, str]]:
     yield experiment, ""
-    yield replace(experiment, start=None), "This run uses the method's own start."
+    if experiment.start:
+        yield replace(experiment, start=None), "This run uses the method's own start."
     plain = replace(experiment, start=None, options=())
     yield plain, "This run uses the method's own start and options."
     yield replace(plain, method="auto"), "So auto picks the method."

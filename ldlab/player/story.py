@@ -140,6 +140,8 @@ def _curves(result: Result, positions: Array) -> list[Curve]:
         curves.append(Curve("infeasibility", positions, infeasibility, 1))
     if np.isfinite(gap).sum() < len(steps) / 2 and math.isfinite(result.objective):
         errors = np.abs([step.objective - result.objective for step in steps])
-        scale = abs(result.objective) or 1.0
+        # A best value that is 0 but for rounding is no yardstick.
+        scale = abs(result.objective)
+        scale = scale if scale > 1e-9 * errors.max() else errors.max() or 1.0
         curves.append(Curve("objective − best", positions, errors / scale, 2))
     return curves

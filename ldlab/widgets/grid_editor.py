@@ -8,7 +8,7 @@ import streamlit as st
 
 from ldlab.experiment import MOST_VARIABLES, Experiment
 from ldlab.grid import Grid, Relation
-from ldlab.widgets.session import bound, show_refusal
+from ldlab.widgets.session import bound, opened_popover, show_refusal
 from ldlab.workspace import Workspace
 from solvers.formats import parse_matrix
 
@@ -60,7 +60,9 @@ def _relations(sheet: _Sheet) -> list[Relation]:
         **_number_columns(grid, default=0),
         "sign": kinds.SelectboxColumn("", options=grid.signs, default=grid.signs[0], width=36),
         "b": kinds.NumberColumn("b", default=0, width=_width(n)),
-        "hard": kinds.CheckboxColumn(default=False) if grid.problem.kind == "inequalities" else None,
+        "hard": kinds.CheckboxColumn(default=False)
+        if grid.problem.kind == "inequalities"
+        else None,
         "name": kinds.TextColumn(default="") if any(row.name for row in rows) else None,
     }
     edited = st.data_editor(
@@ -115,10 +117,11 @@ def _size(space: Workspace) -> None:
     def change(old: Experiment, n: int) -> Experiment:
         return old.with_problem(Grid.of(old.problem).resized(n).to_problem())
 
-    with st.popover("Variables", width="stretch"):
-        resizing = bound(space, "size", space.experiment.problem.n, change)
-        st.number_input("Number of variables", 1, MOST_VARIABLES, **resizing)
-        show_refusal(space, "size")
+    if box := opened_popover("Variables"):
+        with box:
+            resizing = bound(space, "size", space.experiment.problem.n, change)
+            st.number_input("Number of variables", 1, MOST_VARIABLES, **resizing)
+            show_refusal(space, "size")
 
 
 def _keys(n: int) -> list[str]:

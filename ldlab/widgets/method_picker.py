@@ -7,7 +7,7 @@ import streamlit as st
 
 from ldlab.experiment import Experiment
 from ldlab.widgets.messages import plain
-from ldlab.widgets.session import bound, show_refusal
+from ldlab.widgets.session import bound, opened_popover, show_refusal
 from ldlab.workspace import Workspace
 from solvers import ProblemError, methods
 from solvers.algorithms.table import method_named, method_names
@@ -16,6 +16,7 @@ from solvers.formats import parse_matrix
 from solvers.method import Option
 from solvers.problems import Problem
 
+_FIELD_PIXELS = 190
 _AUTO = "The quickest method that applies, and another if that one stalls."
 
 
@@ -34,12 +35,13 @@ def method_settings(space: Workspace) -> None:
     method = None if plain_auto else method_named(experiment.method)
     options = method.options if method else ()
     with st.container(horizontal=True, gap="xsmall"):
-        with st.popover("Options", width="stretch"):
-            for option in options:
-                _option(space, option)
-            if method is None or method.takes_start:
-                _start(space)
-            _limits(space)
+        if box := opened_popover("Options"):
+            with box.container(horizontal=True, width=2 * _FIELD_PIXELS + 20):
+                for option in options:
+                    _option(space, option)
+                if method is None or method.takes_start:
+                    _start(space)
+                _limits(space)
         with st.popover("Other methods", width="stretch"):
             st.markdown(_objections(experiment.problem))
 
@@ -54,13 +56,14 @@ def _option(space: Workspace, option: Option) -> None:
 
     if option.choices:
         chosen = value if value in option.choices else option.default
-        st.selectbox(
-            option.name, option.choices, help=option.help, **bound(space, key, chosen, change)
-        )
+        choosing = bound(space, key, chosen, change)
+        st.selectbox(option.name, option.choices, help=option.help, width=_FIELD_PIXELS, **choosing)
     else:
         default = "automatic" if option.default is None else f"{option.default:g}"
         typing = bound(space, key, _text(value), change)
-        st.text_input(option.name, placeholder=default, help=option.help, **typing)
+        st.text_input(
+            option.name, placeholder=default, help=option.help, width=_FIELD_PIXELS, **typing
+        )
     show_refusal(space, key)
 
 
@@ -78,6 +81,7 @@ def _start(space: Workspace) -> None:
         "Start",
         placeholder="the method's own",
         help="One number for each variable. With two variables you can also drag it.",
+        width=_FIELD_PIXELS,
         **bound(space, "start", shown, change),
     )
     show_refusal(space, "start")
@@ -95,6 +99,7 @@ def _limits(space: Workspace) -> None:
     st.text_input(
         "Tolerance",
         help="The relative gap at which a point counts as optimal.",
+        width=_FIELD_PIXELS,
         **field("tol", _text(experiment.tol), tolerance),
     )
     show_refusal(space, "tol")
@@ -103,6 +108,7 @@ def _limits(space: Workspace) -> None:
         min_value=0,
         value=None,
         placeholder="the method's own",
+        width=_FIELD_PIXELS,
         **field("max_iter", experiment.max_iter, lambda old, most: replace(old, max_iter=most)),
     )
 

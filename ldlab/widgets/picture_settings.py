@@ -7,7 +7,7 @@ import streamlit as st
 
 from ldlab.experiment import Experiment
 from ldlab.scenes.run import Plane
-from ldlab.widgets.session import bound
+from ldlab.widgets.session import bound, opened_popover
 from ldlab.workspace import Workspace
 from solvers import Fit, MinNorm
 
@@ -37,14 +37,14 @@ def _plane(space: Workspace) -> None:
     # One variable is not yet a plane, but must stay in the widget until the second is picked.
     of_names, half = st.session_state.get("half a plane", ((), []))
     chosen = list(plane.variables or (half if of_names == names else ()))
-    with st.popover(f"Seen as a {plane.kind}", width="stretch", key="plane"):
-        st.radio(
+    if box := opened_popover("Plane of the picture"):
+        box.radio(
             f"A plane in {len(names)} dimensions",
             ["slice", "projection"],
             captions=["what lies in the plane through the iterate", "the shadow of everything"],
             **bound(space, "plane-kind", plane.kind, of_kind, "picture"),
         )
-        st.multiselect(
+        box.multiselect(
             "On two variables",
             range(len(names)),
             format_func=names.__getitem__,

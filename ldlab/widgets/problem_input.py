@@ -21,8 +21,9 @@ def problem_input(space: Workspace) -> None:
     typing, typeset, grid, file = st.tabs(
         ["Type", "Typeset", "Grid", "Upload"], key="input", on_change="rerun"
     )
-    with typing:
-        _text(space)
+    if typing.open:
+        with typing:
+            _text(space)
     if typeset.open:
         typeset.latex(to_latex(space.experiment.problem))
     if grid.open:
@@ -60,7 +61,7 @@ def _refusal(draft: Draft) -> None:
         st.code(f"{excerpt}\n{'^':>{error.column - skipped}}", language=None)
 
 
-def _adopt(space: Workspace, reading: Reading, is_table: bool) -> None:
+def _adopt(space: Workspace, reading: Reading, name: str, is_table: bool) -> None:
     old, problem = space.experiment.problem, reading.problem
     if is_table and isinstance(old, Fit) and isinstance(problem, Fit):
         # A table says nothing of p, so the slider stands.

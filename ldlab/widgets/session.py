@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ldlab.experiment import Experiment
 from ldlab.widgets.messages import plain
@@ -49,6 +50,12 @@ def show(key: str, value: Any) -> None:
     """Put a value in a widget only when it is new, or a rerun would overwrite typing."""
     if key not in st.session_state or st.session_state.get(_last(key), object()) != value:
         st.session_state[key] = st.session_state[_last(key)] = value
+
+
+def opened_popover(label: str) -> DeltaGenerator | None:
+    """A popover, to be filled if it is open. Widgets in a closed one miss what `show` gives."""
+    box = st.popover(label, width="stretch", key=f"popover-{label}", on_change="rerun")
+    return box if box.open else None
 
 
 def show_refusal(space: Workspace, field: str) -> None:

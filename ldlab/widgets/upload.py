@@ -27,8 +27,11 @@ class _Upload:
     error: str = ""
 
 
-def problem_upload(key: str, adopt: Callable[[Reading, bool], None]) -> None:
-    """`adopt(reading, is_table)` is called once for each new file or choice, and may refuse."""
+def problem_upload(key: str, adopt: Callable[[Reading, str, bool], None]) -> bool:
+    """`adopt(reading, file name, is_table)` hears each new file or choice, and may refuse it.
+
+    Returns False while there is a file that cannot be used.
+    """
     file = st.file_uploader(
         "A table, matrices or a model",
         key=f"{key}-file",
@@ -36,7 +39,7 @@ def problem_upload(key: str, adopt: Callable[[Reading, bool], None]) -> None:
     )
     if file is None:
         st.session_state.pop(f"{key}-upload", None)
-        return
+        return True
     upload = st.session_state.get(f"{key}-upload")
     if upload is None or upload.file_id != file.file_id:
         upload = st.session_state[f"{key}-upload"] = _Upload(file.file_id)
@@ -52,7 +55,7 @@ def problem_upload(key: str, adopt: Callable[[Reading, bool], None]) -> None:
             table = upload.table
             reading = table.fit(**choices) if table else load_bytes(file.getvalue(), file.name)
             upload.notes = reading.notes
-            adopt(reading, table is not None)
+            adopt(reading, file.name, table is not None)
             st.rerun()
     except ProblemError as error:
         upload.error = f"{file.name}: {error}"
@@ -60,6 +63,7 @@ def problem_upload(key: str, adopt: Callable[[Reading, bool], None]) -> None:
         st.error(plain(upload.error))
     for note in upload.notes:
         st.caption(f":material/info: {plain(note)}")
+    return not upload.error
 
 
 def _read_table(key: str, file: UploadedFile, upload: _Upload) -> None:

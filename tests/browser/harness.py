@@ -14,7 +14,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 60_000
+PATIENCE = 30_000
 expect.set_options(timeout=PATIENCE)
 
 
@@ -197,7 +197,8 @@ _SETTLE = """() => new Promise((resolve) => {
   const timer = setInterval(() => {
     const app = document.querySelector("[data-testid=stApp]");
     const running = app && app.dataset.testScriptState !== "notRunning";
-    if (running || document.querySelector(".ldl-player[aria-busy=true]")) since = performance.now();
+    const waiting = document.querySelector(".ldl-player[aria-busy=true], [data-testid=stSkeleton]");
+    if (running || waiting) since = performance.now();
     if (performance.now() - since < 200) return;
     clearInterval(timer);
     watcher.disconnect();

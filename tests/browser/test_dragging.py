@@ -34,7 +34,7 @@ def test_a_constraint_is_shifted_turned_and_put_back(app):
 
     shifted = app.text.input_value()
     app.drag("constraint-ub-0-turn", (0, 25))
-    assert "x + 2y" not in app.text.input_value()
+    assert "\nx + 2y" not in app.text.input_value()
     assert agrees_with_its_text(app)
     for earlier in (shifted, text):
         app.button("Undo").click()

@@ -38,7 +38,11 @@ def window(browser):
     result = runs.outcome(Experiment.of_example("least-norm")).result
     page = page_of(payload(story_of(result), views(result)))
     app = App(browser, "about:")
-    app.page.set_content(page.replace("new Player(", "window.player = new Player(") .replace(").load(JSON", "); player.load(JSON"))
+    app.page.set_content(
+        page.replace("new Player(", "window.player = new Player(").replace(
+            ").load(JSON", "); player.load(JSON"
+        )
+    )
     app.expect_step(0)
     yield app
     app.close()

@@ -88,7 +88,7 @@ def test_a_table_is_refused_by_cell_and_its_names_stay_text(app):
     name = "<img src=x> **b** $x$ :smile: ![i](y)"
     upload(f"{name},<i>w</i>,y\n1,0,2\n2,1,3\n3,5,5\n4,2,9\n")
     expect(app.page.get_by_text("4 equations in 2 variables")).to_be_visible()
-    app.settle().switch_view("unknowns")
+    app.settle().switch_view("region")
     expect(app.page.locator(".ldl-panel .xtitle").first).to_have_text(name)
     app.tab("Typeset")
     expect(app.page.locator(".katex-html")).to_contain_text("<i>w</i>")
@@ -102,10 +102,8 @@ def test_the_grid_and_the_text_stay_in_step(app):
     app.page.keyboard.press("Enter")
     app.page.locator("#portal input").fill("2")
     app.page.keyboard.press("Enter")
-    expect(app.page.locator(".st-key-text textarea")).to_have_value(
-        app.settle().page.locator(".st-key-text textarea").input_value()
-    )
-    assert "2x + 2y >= 4" in app.tab("Type").text.input_value()
+    expect(app.verdict).to_contain_text("1.259921")
+    assert "2x + 2y >= 4" in app.settle().tab("Type").text.input_value()
 
     app.tab("Grid").button("Paste a matrix").click()
     app.page.get_by_label("From a spreadsheet").fill("[1 0 0 1; 0 1 1 4]")
@@ -129,6 +127,9 @@ def test_the_gallery_and_the_presentation_switch(app):
     app.open().button("Gallery").click()
     app.page.get_by_role("dialog").get_by_role("button", name="Künzi").first.click()
     expect(app.page.locator(".ldl-method")).to_contain_text("cutting-plane")
+    app.settle().button("Options").click()
+    expect(app.page.get_by_role("combobox", name="variant")).to_have_value("paper")
+    app.page.keyboard.press("Escape")
     app.settle().button("Forward").click()
     size = "e => parseFloat(getComputedStyle(e).fontSize)"
     small = app.player.evaluate(size)

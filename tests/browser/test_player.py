@@ -65,7 +65,7 @@ def test_zoom_and_camera_survive_a_step(app):
     app.expect_step(1)
     assert plot.evaluate(RANGES) == zoomed
 
-    app.choose("Example", "The Klee-Minty cube")
+    app.choose("Example", "Klee and Minty's cube")
     camera = "plot => plot._fullLayout.scene._scene.getCamera().eye"
     home = plot.evaluate(camera)
     box = plot.bounding_box()

@@ -6,7 +6,7 @@ import { styleOf, translucent } from "./theme.js";
 
 // A long path shows dots on its latest points only.
 const MOST_DOTS = 40;
-const LAYER = { area: 0, mesh: 0, bars: 1, line: 2, arrow: 3, path: 4, points: 5 };
+const LAYER = { area: 0, mesh: 0, bars: 1, line: 2, path: 3, arrow: 4, points: 5 };
 const SOLID_SYMBOL = { star: "diamond" };
 
 export function tracesOf(marks, size, theme) {

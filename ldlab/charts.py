@@ -1,0 +1,110 @@
+"""Charts outside the player, as Vega-Lite, which takes new data without flickering."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Array
+
+Spec = dict[str, Any]
+
+# The player's series, in tones that show on both a light and a dark page.
+COLOURS = ("#2b8fd0", "#e0601a", "#12a376", "#c26aa5", "#dd9a14", "#808b99")
+DASHES = ([1, 0], [9, 4], [2, 4], [13, 4, 3, 4], [5, 3], [16, 5])
+# Where an exact 0 is drawn, which a log scale has no place for.
+_ZERO = 1e-16
+_MOST_POINTS = 600
+_MOST_NAMED_BARS = 24
+_BINS = 41
+_LEGEND = {"orient": "top", "labelLimit": 300, "offset": 2, "padding": 0, "symbolType": "stroke"}
+
+
+def log_lines(curves: Mapping[str, tuple[Array, Array]], across: str, up: str = "") -> Spec:
+    """Named (x, y) curves on a log scale. Points that are not finite are left out."""
+    values = [
+        {"x": float(x[i]), "y": max(float(y[i]), _ZERO), "name": name}
+        for name, (x, y) in curves.items()
+        for i in _spread(np.flatnonzero(np.isfinite(y)))
+    ]
+    names = list(curves)
+    series = {"field": "name", "title": None, "legend": _LEGEND}
+    whole = {"tickMinStep": 1, "format": "d"} if across == "iteration" else {}
+    return {
+        "data": {"values": values or [{"x": 0.0, "y": None, "name": ""}]},
+        "mark": {"type": "line", "point": len(values) <= 40 * len(names), "tooltip": True},
+        "encoding": {
+            "x": {"field": "x", "type": "quantitative", "title": across, "axis": whole},
+            "y": {
+                "field": "y",
+                "type": "quantitative",
+                "title": up or None,
+                **_log_axis([value["y"] for value in values]),
+            },
+            "color": series | {"scale": {"domain": names, "range": list(COLOURS)}},
+            "strokeDash": series | {"scale": {"domain": names, "range": list(DASHES)}},
+        },
+    }
+
+
+def bars(values: Array, names: Sequence[str], across: str, up: str) -> Spec:
+    """One bar a value. Of very many, each stroke spans the least and greatest of its stretch."""
+    height = {"type": "quantitative", "title": up, "axis": {"format": ".6~g"}}
+    if len(values) <= _MOST_NAMED_BARS:
+        rows = [{"name": n, "value": float(v)} for n, v in zip(names, values, strict=True)]
+        place = {"field": "name", "type": "nominal", "sort": None, "title": None}
+        encoding = {"x": place, "y": {"field": "value", **height}}
+        return {"data": {"values": rows}, "mark": _mark("bar"), "encoding": encoding}
+    firsts = np.unique(np.linspace(0, len(values), _MOST_POINTS, endpoint=False).astype(int))
+    lows = np.minimum(np.minimum.reduceat(values, firsts), 0)
+    highs = np.maximum(np.maximum.reduceat(values, firsts), 0)
+    rows = [
+        {across: int(first) + 1, "least": float(low), "greatest": float(high)}
+        for first, low, high in zip(firsts, lows, highs, strict=True)
+    ]
+    encoding = {
+        "x": {"field": across, "type": "quantitative", "scale": {"nice": False}},
+        "y": {"field": "least", **height},
+        "y2": {"field": "greatest"},
+    }
+    mark = _mark("rule") | {"strokeWidth": 1.5 if len(rows) > 120 else 3}
+    return {"data": {"values": rows}, "mark": mark, "encoding": encoding}
+
+
+def histogram(values: Array, across: str, up: str) -> Spec:
+    low, high = float(values.min()), float(values.max())
+    margin = 0.0 if high - low > 1e-9 * abs(high) else abs(high) / 2 or 1.0
+    counts, edges = np.histogram(values, _BINS, (low - margin, high + margin))
+    rows = [
+        {"from": float(edges[i]), "to": float(edges[i + 1]), up: int(count)}
+        for i, count in enumerate(counts)
+    ]
+    axis = {"format": ".6~g", "tickCount": 6}
+    encoding = {
+        "x": {"field": "from", "type": "quantitative", "title": across, "axis": axis},
+        "x2": {"field": "to"},
+        "y": {"field": up, "type": "quantitative"},
+        "y2": {"datum": 0},
+    }
+    return {"data": {"values": rows}, "mark": _mark("rect"), "encoding": encoding}
+
+
+def _mark(shape: str) -> Spec:
+    return {"type": shape, "color": COLOURS[0], "tooltip": True}
+
+
+def _log_axis(values: Sequence[Any]) -> Spec:
+    """From one power of ten to another, with a line at no more than six."""
+    low = math.floor(math.log10(min(values, default=1e-8)) - 0.01)
+    high = min(math.ceil(math.log10(max(values, default=1.0))), 308)
+    ticks = [10.0**power for power in range(high, low - 1, -math.ceil((high - low) / 5))]
+    return {
+        "scale": {"type": "log", "domain": [10.0**low, 10.0**high], "nice": False},
+        "axis": {"values": ticks, "labelExpr": "replace(format(datum.value, '~e'), '+', '')"},
+    }
+
+
+def _spread(places: np.ndarray) -> np.ndarray:
+    count = len(places)
+    return places[np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).astype(int))]

@@ -1,0 +1,136 @@
+"""What a finished solve has to show: its proof in words, and its constraints by name."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from ldlab.wording import number_text
+from solvers import Inequalities, Result
+from solvers.arrays import Array, Matrix
+from solvers.certificates import Optimality
+from solvers.formats import row_text
+from solvers.problems import Problem
+from solvers.step import Farkas, Ray
+
+# A slack below this share of its row's size counts as 0, as it does in a certificate.
+_TIGHT = 1e-6
+
+
+class Constraint(NamedTuple):
+    name: str
+    kind: str
+    slack: float
+    multiplier: float
+
+
+def proof_in_words(result: Result) -> list[str]:
+    proof = result.certificate
+    if isinstance(proof, Farkas):
+        return [
+            "Multiply each constraint below by its weight and add them up: every variable cancels, "
+            "and what is left reads 0 ≤ −1. So no point satisfies them all.",
+            "The sum was checked against the data as you gave it.",
+        ]
+    if isinstance(proof, Ray):
+        return [
+            "The point below satisfies every constraint. Along the direction beside it no "
+            "constraint ever tightens, and the objective improves at a steady rate.",
+            "Both were checked against the data as you gave it.",
+        ]
+    return list(_optimality_in_words(proof, result))
+
+
+def _optimality_in_words(proof: Optimality, result: Result) -> Iterator[str]:
+    miss = number_text(proof.infeasibility, 2)
+    if not proof.feasible:
+        yield f"The point is not feasible: it misses a constraint by {miss} of that row's size."
+    elif proof.infeasibility > 0:
+        yield f"The point is feasible: no constraint is missed by more than {miss} of its size."
+    elif not result.problem.constraints.is_free:
+        yield "The point is feasible: it meets every constraint."
+    if math.isfinite(proof.lower_bound):
+        side = "above" if result.problem.maximize else "below"
+        yield (
+            f"Multipliers, checked against the data as you gave it, prove that no feasible point "
+            f"has an objective {side} {number_text(proof.lower_bound, 10)}."
+        )
+    else:
+        yield "The run found no multipliers that bound the optimum."
+    if math.isfinite(proof.gap):
+        judged = "within" if proof.holds else "not within"
+        yield (
+            f"The relative gap to that bound is {number_text(proof.gap, 2)}, "
+            f"{judged} the tolerance of {number_text(result.tol, 2)}."
+        )
+
+
+def binding(result: Result, most: int | None = None) -> tuple[list[Constraint], int]:
+    """The constraints that are tight or broken, or that conflict, and how many there are.
+
+    The largest multipliers come first, and only the `most` that are returned are named.
+    """
+    problem, x, proof = result.problem, result.x, result.certificate
+    c = problem.constraints
+    weights: Any = proof.dual if isinstance(proof, Optimality) else proof
+    ub, eq, bounds = (
+        np.zeros(size) if (part := getattr(weights, name, None)) is None else part
+        for name, size in (("ub", len(c.b_ub)), ("eq", len(c.b_eq)), ("bounds", c.n))
+    )
+    # Without a floor, a row such as x ≥ 0 would have no size at its own boundary.
+    scale = np.abs(x) + 1e-2 * np.abs(x).max()
+    blocks = [
+        ("inequality", c.b_ub - c.A_ub @ x, ub, abs(c.A_ub) @ scale + np.abs(c.b_ub)),
+        ("equation", c.b_eq - c.A_eq @ x, eq, np.full(len(eq), np.inf)),
+        ("lower bound", x - c.lower, np.maximum(-bounds, 0), scale),
+        ("upper bound", c.upper - x, np.maximum(bounds, 0), scale),
+    ]
+    found = [
+        (kind, int(i), float(slack[i]), float(weight[i]))
+        for kind, slack, weight, size in blocks
+        for i in np.flatnonzero(weight if isinstance(proof, Farkas) else slack <= _TIGHT * size)
+    ]
+    found.sort(key=lambda entry: -abs(entry[3]))
+    named = [Constraint(_name(problem, kind, i), kind, *rest) for kind, i, *rest in found[:most]]
+    return named, len(found)
+
+
+def residuals(result: Result) -> tuple[str, Array] | None:
+    """What each row is left with at the result's point, and what that is called."""
+    problem: Any = result.problem
+    c = problem.constraints
+    if problem.kind in ("fit", "inequalities"):
+        name = "violation" if isinstance(problem, Inequalities) else "residual"
+        return name, problem.residual(result.x)
+    if not c.has_rows:
+        return None
+    return "slack", np.concatenate([c.b_ub - c.A_ub @ result.x, c.b_eq - c.A_eq @ result.x])
+
+
+def residual_row_names(problem: Any, count: int) -> list[str]:
+    """The user's names for the rows of `residuals`, or else their numbers."""
+    c = problem.constraints
+    if problem.kind in ("fit", "inequalities"):
+        given = problem.row_names or [""] * count
+    else:
+        given = [*(c.ub_names or [""] * len(c.b_ub)), *(c.eq_names or [""] * len(c.b_eq))]
+    return [name or f"row {i + 1}" for i, name in enumerate(given)]
+
+
+def _name(problem: Problem, kind: str, i: int) -> str:
+    c = problem.constraints
+    if kind.endswith("bound"):
+        sign, end = ("≥", c.lower[i]) if kind == "lower bound" else ("≤", c.upper[i])
+        return f"{problem.names[i]} {sign} {number_text(end)}"
+    matrix: Matrix
+    matrix, right, names, sign = (
+        (c.A_ub, c.b_ub, c.ub_names, "<=")
+        if kind == "inequality"
+        else (c.A_eq, c.b_eq, c.eq_names, "=")
+    )
+    if names and names[i]:
+        return names[i]
+    row = matrix[[i]] if sp.issparse(matrix) else matrix[i]
+    return f"{kind} {i + 1}: {row_text(row, sign, right[i], problem.names)}"
