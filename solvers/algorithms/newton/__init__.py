@@ -8,7 +8,6 @@ where v_j counts only on the side that the sign of x_j allows. Its dual vector i
 """
 
 import math
-from itertools import count
 
 import numpy as np
 import scipy.sparse as sp
@@ -17,17 +16,17 @@ from solvers.algorithms.newton.iteration import Iteration, Powers, iterations
 from solvers.algorithms.newton.listing import Stride, phases
 from solvers.arrays import Array, Mask, Matrix, stack
 from solvers.constraints import Constraints, Dual
+from solvers.linalg.nearest_point import UNPROVED_CONFLICT
 from solvers.linalg.signed_squares import Columns, gram_objection
 from solvers.method import Method, Settings, Steps
 from solvers.norms import conjugate, norm
 from solvers.problems import Fit, MinNorm, Problem
 from solvers.step import Farkas, Step
 
-# A gap of tol pins x down to about √tol only. So the newest multipliers, which would close the
-# gap an iteration sooner, are kept back until the decrement is under this multiple of tol.
-_NEARLY_THERE = 100
 # Multipliers whose rows cancel to this share may be a proof that the constraints conflict.
 _CANCELLED = 1e-7
+# Least squares takes one iteration. Any others only try again at its rounding.
+_MOST_REPEATS = 3
 
 
 def _run(problem: Problem, settings: Settings) -> Steps:
@@ -37,8 +36,13 @@ def _run(problem: Problem, settings: Settings) -> Steps:
     return _least_norm(problem, settings)
 
 
-def _is_ripe(made: Iteration, exponent: float, tol: float) -> bool:
-    return made.decrement <= _NEARLY_THERE * tol or exponent == 2
+def _is_premature(made: Iteration, tol: float) -> bool:
+    """Whether the newest multipliers should be kept back for one iteration.
+
+    They prove a gap of about the decrement squared. A gap of tol pins x down to √tol only, and
+    one more iteration squares that error.
+    """
+    return made.exponent != 2 and 100 * tol < made.decrement < 10 * math.sqrt(tol)
 
 
 def _fit(problem: Fit, settings: Settings) -> Steps:
@@ -49,16 +53,18 @@ def _fit(problem: Fit, settings: Settings) -> Steps:
         start = x * columns.units
     dual = Dual(residual=0 * problem.b)
     yield Step(0, "start", x, dual=dual)
-    source = iterations(Powers(columns, problem.p, offset=problem.b), start, settings.detailed)
-    for iteration, made in zip(count(1), source):
+    source = iterations(Powers(columns, problem.p, offset=problem.b), settings.detailed, start)
+    for iteration, made in enumerate(source, 1):
         stride = Stride(made.exponent, made.decrement, made.length, made.full_step / columns.units)
         if settings.detailed:
             yield Step(iteration, "model", x, stride, check=False, condition=made.condition)
         x, newest = made.z / columns.units, Dual(residual=made.y)
-        offered = newest if _is_ripe(made, problem.p, settings.tol) else dual
+        offered = dual if _is_premature(made, settings.tol) else newest
         yield Step(iteration, "search", x, stride, offered)
         dual = newest
-    return "The residual is 0."
+        if problem.p == 2 and iteration == _MOST_REPEATS:
+            break
+    return "Rounding hides any further improvement."
 
 
 class _DualRows:
@@ -89,13 +95,17 @@ class _DualRows:
 
 
 def _least_norm(problem: MinNorm, settings: Settings) -> Steps:
-    c, x = problem.constraints, np.zeros(problem.n)
-    yield Step(0, "start", x, dual=Dual())
+    c, x0, dual = problem.constraints, settings.x0, Dual()
+    yield Step(0, "start", np.zeros(problem.n) if x0 is None else x0, dual=dual)
     rows = _DualRows(c)
     columns = Columns(rows.transposed(), rows.signed)
     linear = rows.b / columns.units
-    reach = linear / np.where(columns.lengths > 0, columns.lengths, 1.0)
+    lengths = np.where(columns.lengths > 0, columns.lengths, 1.0)
+    reach = linear / lengths
     size = norm(np.where(rows.signed, np.minimum(reach, 0.0), reach), math.inf)
+    if size == 0:
+        yield Step(0, "start", np.zeros(problem.n), dual=dual)
+        return "The origin is feasible."
     # The rows of the iteration are A'z = −v, so the sides are mirrored.
     sides = np.where(c.upper == 0, 0.0, -np.inf), np.where(c.lower == 0, 0.0, np.inf)
     one_sided = (c.upper == 0).any() or (c.lower == 0).any()
@@ -104,22 +114,30 @@ def _least_norm(problem: MinNorm, settings: Settings) -> Steps:
     )
 
     def conflict(made: Iteration) -> Farkas | None:
-        for z in made.z, np.where(rows.signed, np.maximum(made.direction, 0.0), made.direction):
-            terms = columns.lengths @ np.abs(z)
-            if linear @ z < 0 and norm(powers.counted(powers.rows(z))) <= _CANCELLED * terms:
+        for z, v in made.rays:
+            if linear @ z < 0 and norm(powers.counted(v)) <= _CANCELLED * (lengths @ np.abs(z)):
                 weights = rows.dual(z / columns.units)
                 return Farkas(weights.ub, weights.eq)
         return None
 
-    for iteration, made in zip(count(1), iterations(powers, None, settings.detailed)):
-        stride = Stride(conjugate(made.exponent), made.decrement, made.length)
-        x = -size * made.y
+    source = iterations(powers, settings.detailed, weights=_first_weights(x0, problem.p))
+    for iteration, made in enumerate(source, 1):
+        p = problem.p if made.exponent == powers.exponent else conjugate(made.exponent)
+        x, stride = -size * made.y, Stride(p, made.decrement, made.length)
         if settings.detailed:
             yield Step(iteration, "model", x, stride, check=False, condition=made.condition)
-        yield Step(
-            iteration, "search", x, stride, rows.dual(made.z / columns.units), conflict(made)
-        )
-    return "The constraints seem to conflict, but by too little to prove it."
+        newest = rows.dual(made.z / columns.units)
+        offered = dual if _is_premature(made, settings.tol) else newest
+        yield Step(iteration, "search", x, stride, offered, conflict(made))
+        dual = newest
+    return UNPROVED_CONFLICT
+
+
+def _first_weights(x0: Array | None, p: float) -> Array | None:
+    """A start has no multipliers, but it does say how the norm curves there."""
+    if x0 is None or not x0.any():
+        return None
+    return np.clip((np.abs(x0) / norm(x0, math.inf)) ** (2 - p), 1e-2, 1e2)
 
 
 def _objection(problem: Fit | MinNorm) -> str | None:
@@ -142,5 +160,5 @@ METHOD = Method(
     objection=_objection,
     takes_start=True,
     max_iter=500,
-    patience=15,
+    patience=20,
 )

@@ -64,14 +64,15 @@ class Iteration:
     y: Array
     decrement: float
     """Twice the share by which the model expects the norm to improve."""
-    settled: bool
-    """Whether the model was minimised to rounding."""
-    direction: Array
+    rays: tuple[tuple[Array, Array], ...]
+    """z and d, each with its rows, in units of their own. Either may prove a dual unbounded."""
     condition: float
 
 
-def iterations(powers: Powers, start: Array | None, detailed: bool) -> Iterator[Iteration]:
-    """Without a start, the first iteration is the exact step for e = 2 from z = 0."""
+def iterations(
+    powers: Powers, detailed: bool, start: Array | None = None, weights: Array | None = None
+) -> Iterator[Iteration]:
+    """Without a start, the first iteration is the step for e = 2 from z = 0, under `weights`."""
     columns = powers.columns
     z = np.zeros(len(columns.signed)) if start is None else start
     e = 2.0 if start is None else min(powers.exponent, 4.0)
@@ -91,18 +92,19 @@ def iterations(powers: Powers, start: Array | None, detailed: bool) -> Iterator[
             # The best multiple of z is taken, by scaling the linear term in its place.
             stretch = level / -float(linear @ z)
             linear = stretch * linear
-        weights = None if is_first else _curvatures(powers, v, g, y, e, decrement)
+        if not is_first:
+            weights = _curvatures(powers, v, g, y, e, decrement)
         model = SignedSquares(columns, z, g, weights, linear)
         found = _minimum(model, has_linear_term=linear is not None)
         d, y = found.step, found.y
         decrement = abs(float(model.slope @ d)) / level
-        length, moved = (1.0, found.x) if is_first else _line_search(powers, z, v, d, e)
+        rate = columns.M @ d
+        length, moved = (1.0, found.x) if is_first else _line_search(powers, z, v, d, rate, e)
+        rays = (moved, v + length * rate), (d, rate)
         free = ~columns.signed | (found.x > 0)
         condition = model.gram.condition(free) if detailed else math.nan
         z = moved * size
-        yield Iteration(
-            e, found.x * size, length, z, y / stretch, decrement, found.settled, d, condition
-        )
+        yield Iteration(e, found.x * size, length, z, y / stretch, decrement, rays, condition)
         if is_first or decrement * e < 1:
             following = min(powers.exponent, 2 * e)
             e, y = following, y if following == e else None
@@ -134,23 +136,36 @@ def _curvatures(
         y = y * (norm(g, conjugate) / norm(y, conjugate))
         chord = (g - y) / (v - _slopes(y, conjugate))
         w = np.where((np.abs(g - y) > 1e-6 * np.abs(g)) & (chord >= 0), chord, w)
+    if powers.sides is not None:
+        # Rows on their flat side have no curvature. Where the others are too few to pin z down,
+        # the step would run far past 0, so these are lent some until the method closes in.
+        typical = float(g @ v) / float(np.abs(g).sum())
+        scarcity = min(len(powers.columns.signed) / np.count_nonzero(g), 1) ** 2
+        damping = scarcity * min(decrement, 1)
+        w = np.maximum(w, damping * np.abs(g).mean() / (np.abs(v) + typical))
     return np.clip(w, 1 / _SPREAD, _SPREAD)
 
 
-def _line_search(powers: Powers, z: Array, v: Array, d: Array, e: float) -> tuple[float, Array]:
+def _line_search(
+    powers: Powers, z: Array, v: Array, d: Array, rate: Array, e: float
+) -> tuple[float, Array]:
     """The length that minimises the norm of v, or its ratio to −linear'z, and the point there."""
-    rate = powers.columns.M @ d
     gain, growth = (1.0, 0.0) if powers.linear is None else (-powers.linear @ z, -powers.linear @ d)
 
     @cache
-    def slope(length: float) -> float:
-        """Of the logarithm, which stays moderate whatever e is."""
-        there = powers.counted(v + length * rate)
+    def probe(length: float) -> tuple[float, float]:
+        """The ratio, and its slope in length/gain: a measure in which the ratio is convex."""
+        there, gained = powers.counted(v + length * rate), gain + length * growth
         size = norm(there, math.inf)
         if size == 0:
-            return 0.0
+            return 0.0, 0.0
         g = _slopes(there / size, e)
-        return float(g @ rate / (g @ there) - growth / (gain + length * growth))
+        total = float(g @ there) / size
+        value = size * total ** (1 / e)
+        return value / gained, value * (gained * float(g @ rate) / (size * total) - growth)
+
+    def slope(length: float) -> float:
+        return probe(length)[1]
 
     falling = np.flatnonzero(powers.columns.signed & (d < 0))
     reach = z[falling] / -d[falling]
@@ -162,8 +177,8 @@ def _line_search(powers: Powers, z: Array, v: Array, d: Array, e: float) -> tupl
         return 0.0, z
     while slope(length) < _FLAT * slope(0.0) and length < longest:
         low, length = length, min(2 * length, longest)
-    if slope(length) > -_FLAT * slope(0.0):
-        length = brentq(slope, low, length, xtol=1e-14, rtol=_FLAT, disp=False)
+    if slope(length) > (-_FLAT * slope(0.0) if probe(length) < probe(0.0) else 0):
+        length = brentq(slope, low, length, xtol=1e-30, rtol=_FLAT, disp=False)
     moved = z + length * d
     moved[falling[reach <= length]] = 0
     return length, moved

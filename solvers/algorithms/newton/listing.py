@@ -24,7 +24,7 @@ def phases(problem: NormProblem) -> tuple[Phase, ...]:
 
 def _stage(step: Step, p: float) -> str:
     reached = step.details.p
-    return "" if abs(reached - p) <= 1e-6 * p else f" This stage uses p = {reached:.4g}, not {p:g}."
+    return "" if reached == p else f" This stage uses p = {reached:.4g}, not {p:g}."
 
 
 def _fit_phases(p: float) -> tuple[Phase, ...]:
@@ -63,7 +63,7 @@ def _dual_phases(p: float) -> tuple[Phase, ...]:
         Phase(
             "start",
             "multipliers u ← 0",
-            "The method works on the constraints' multipliers. With all at 0, x is the origin.",
+            "The method works on the constraints' multipliers. They all start at 0.",
         ),
         Phase(
             "model",
@@ -77,8 +77,8 @@ def _dual_phases(p: float) -> tuple[Phase, ...]:
             "search",
             "u ← u + t·d, with the t that proves most",
             lambda step: (
-                f"The multipliers take {step.details.length:.3g} times Newton's step, and prove "
-                f"that no feasible point is shorter than {step.lower_bound:.6g}."
+                f"The multipliers take {step.details.length:.3g} times Newton's step. "
+                f"No feasible point can be shorter than {step.lower_bound:.6g}."
             ),
         ),
     )
