@@ -25,7 +25,7 @@ def framing(
     if not len(points):
         points = np.zeros((1, len(units)))
     low, high = points.min(axis=0) / units, points.max(axis=0) / units
-    size, longest = max(*high, *-low), max(*(high - low), least)
+    size, longest = max(high.tolist() + (-low).tolist()), max(*(high - low).tolist(), least)
     if longest <= _FINEST * size:
         longest = _FINEST * size if least else size
     longest = longest or 1.0

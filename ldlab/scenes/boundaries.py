@@ -13,12 +13,15 @@ from ldlab.scenes.labels import relation, short
 from ldlab.scenes.model import Handle, Role, literal
 from ldlab.scenes.scene import Layer
 from ldlab.scenes.space import Marks, Space, marks
+from ldlab.scenes.spaces import Projection
 from solvers.arrays import Array, Mask, Matrix, dense
 from solvers.problems import Problem
 
 # With more boundaries than this, only those that the iterate touches or breaks are labelled.
 _MOST_LABELS = 9
 _MOST_HANDLES = 24
+# With more than this, only the region's own edges are drawn, and the worst of the lit ones.
+_MOST_LINES = 24
 # A point is on a boundary when it is closer than this share of the view.
 _TOUCHES = 1e-7
 _LEGEND: dict[Role, str] = {"constraint": "", "active": "active", "violated": "violated"}
@@ -165,7 +168,10 @@ def feasible_set(
         return solid_face(space, face, role, **style)
 
     def fixed(space: Space) -> Marks:
-        lines = [m for row in range(len(boundaries)) for m in boundary(space, row, "constraint")]
+        rows = np.arange(len(boundaries))
+        if len(rows) > _MOST_LINES and name and not isinstance(space, Projection):
+            rows = rows[body(space).on[:, : len(rows)].any(axis=0)]
+        lines = [m for row in rows.tolist() for m in boundary(space, row, "constraint")]
         if not (name and len(boundaries)):
             return lines
         shaded = space.polytope(body(space), "feasible", name=name)
@@ -185,9 +191,13 @@ def feasible_set(
         active, violated = boundaries.states(x, spans)
         # An equation that holds is part of the region, and lighting it would paint over that.
         active &= ~boundaries.region.equal | (not name)
-        lit = [m for row in np.flatnonzero(active) for m in boundary(space, row, "active")]
-        return lit + [
-            m for row in np.flatnonzero(violated) for m in boundary(space, row, "violated")
+        rows = np.flatnonzero(active | violated)
+        if len(rows) > _MOST_LINES:
+            rows = rows[np.argsort(boundaries.slacks(x)[rows])[:_MOST_LINES]]
+        return [
+            mark
+            for row in rows.tolist()
+            for mark in boundary(space, row, "active" if active[row] else "violated")
         ]
 
     return Layer(fixed, moving, boundaries.handles)

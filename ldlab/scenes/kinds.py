@@ -87,7 +87,7 @@ def linear(run: Run, *, arrow: bool = True) -> Scene:
     shown = _objective_arrow(run) if arrow else Layer()
     scene = base(run).plus(objectives.current_level(run), shown)
     caption = "The objective improves along the arrow"
-    caption += "." if run.problem.n == 1 else ", and is constant across it."
+    caption += ", and is constant across it." if run.problem.n in (2, 3) else "."
     if not run.problem.c.any():
         caption = "The objective is constant, so every feasible point is an optimum."
     return replace(scene, caption=_unless_infeasible(run, caption))

@@ -8,6 +8,7 @@ from ldlab.scenes.model import literal
 from solvers.arrays import Array
 
 _LONGEST = 28
+_MOST_TERMS = 8
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -21,15 +22,16 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def combination(row: Array, names: Sequence[str]) -> str:
-    """A sum such as "x − 2y"."""
-    text = ""
-    for j in np.flatnonzero(row):
+    """A sum such as "x − 2y". A long one is cut short."""
+    text, used = "", np.flatnonzero(row)
+    is_long = len(used) > _MOST_TERMS
+    for j in used[:3] if is_long else used:
         size, name = number(abs(row[j]), 3), literal(names[j])
         gap = " " if "e" in size or len(name.rstrip("0123456789_")) > 1 else ""
         term = name if size == "1" else size + gap + name
         sign = ("−", "")[int(row[j] > 0)] if not text else (" − ", " + ")[int(row[j] > 0)]
         text += sign + term
-    return text or "0"
+    return f"{text} + …" if is_long else text or "0"
 
 
 def relation(row: Array, right: float, names: Sequence[str], equal: bool = False) -> str:
@@ -44,5 +46,5 @@ def relation(row: Array, right: float, names: Sequence[str], equal: bool = False
 
 
 def short(text: str, otherwise: str) -> str:
-    """The text if it fits along a line."""
-    return text if len(text) <= _LONGEST else otherwise
+    """The text if it fits along a line, and is whole."""
+    return text if len(text) <= _LONGEST and "…" not in text else otherwise

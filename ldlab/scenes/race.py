@@ -10,6 +10,7 @@ from ldlab.scenes.boundaries import Boundaries, feasible_set
 from ldlab.scenes.labels import number
 from ldlab.scenes.model import Picture, literal
 from ldlab.scenes.run import Run
+from ldlab.scenes.scene import Layer
 from solvers import Status, Step
 
 
@@ -29,6 +30,7 @@ def race(runs: Sequence[Run], labels: Sequence[str]) -> Picture:
         objectives.contours(lead),
         replace(feasible_set(rows), handles=lambda space: ()),
         layers.optimum(lead),
+        layers.origin(lead.problem.n) if lead.problem.kind == "min_norm" else Layer(),
         *paths,
         include=[np.zeros(lead.problem.n)] if lead.problem.kind == "min_norm" else [],
         nearby=np.unique(np.vstack(tracks), axis=0),

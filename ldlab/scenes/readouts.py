@@ -10,6 +10,8 @@ from ldlab.scenes.model import Panel, literal
 from ldlab.scenes.space import Marks, marks
 from solvers.arrays import Array, Mask
 
+_FEW = 24
+
 
 def coordinates(track: Array, names: Sequence[str], optimum: Array | None = None) -> Panel:
     """The current point's coordinates, and those of the optimum."""
@@ -33,7 +35,10 @@ def coordinates(track: Array, names: Sequence[str], optimum: Array | None = None
 def slacks(track: Array, boundaries: Boundaries) -> Panel:
     """How far the current point is from each boundary."""
     count, last = len(boundaries), boundaries.slacks(track[-1])
-    hovers = [f"distance inside {relation}" for relation in boundaries.relations]
+    # These are sent again at every step, so many of them must be short.
+    hovers = (
+        boundaries.labels if count > _FEW else [f"distance to {r}" for r in boundaries.relations]
+    )
     size = float(np.abs(track[-1]).max() or np.abs(last).max())
 
     def frame(index: int) -> Marks:

@@ -11,6 +11,7 @@ from solvers.algorithms.table import method_named, method_names
 from solvers.arrays import Array
 from solvers.certificates import Optimality
 from solvers.problems import Problem
+from solvers.step import Ray
 
 # A picture can do without the optimum, but not wait for it.
 _SECONDS_FOR_OPTIMUM = 2.0
@@ -67,7 +68,9 @@ class Run:
 
     @cached_property
     def goal(self) -> Array:
-        """Where the run is heading: the optimum, or else the point that it ends with."""
+        """What to look at: the optimum, the start of the ray, or else the run's final point."""
+        if isinstance(ray := self.result.certificate, Ray):
+            return _start_of(ray, self.problem)
         return self.result.x if self.optimum is None else self.optimum
 
     @property
@@ -79,6 +82,15 @@ class Run:
 @lru_cache(maxsize=4)
 def certified(problem: Problem) -> Optimality | None:
     return _optimality(solve(problem, time_limit=_SECONDS_FOR_OPTIMUM))
+
+
+def _start_of(ray: Ray, problem: Problem) -> Array:
+    """A run may go far out before it has its proof. The same ray starts nearer the origin."""
+    c, x, d = problem.constraints, ray.point, ray.direction
+    rates = np.r_[c.A_ub @ d, -d, d]
+    slacks = np.r_[c.b_ub - c.A_ub @ x, x - c.lower, c.upper - x]
+    back = (slacks[rates < 0] / -rates[rates < 0]).min(initial=x @ d)
+    return x - max(back, 0.0) * d
 
 
 def _optimality(result: Result) -> Optimality | None:

@@ -192,7 +192,8 @@ class Scene:
         if self._n <= 3:
             return ""
         if self.plane.kind == "slice":
-            return f"Slice through the iterate (2 of {self._n} dimensions)"
+            point = "iterate" if len(self._moves) > 1 else "final point"
+            return f"Slice through the {point} (2 of {self._n} dimensions)"
         return f"Projection (2 of {self._n} dimensions)"
 
     def _close_up(self, index: int) -> Array:

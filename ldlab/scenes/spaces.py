@@ -95,7 +95,9 @@ class Solid(Space):
         style = style | moved(radius, centre)
         if outline_shape(role) == "line":
             return marks("line", role, ball_wires(p), style)
-        return _mesh(role, *ball_mesh(p), style)
+        # A clear mesh alone looks flat.
+        wires = _unlabelled(style) | {"opacity": 0.4 * style.get("opacity", 1.0)}
+        return _mesh(role, *ball_mesh(p), style) + marks("line", role, ball_wires(p), wires)
 
 
 class _Chart(Space):

@@ -73,7 +73,9 @@ def _conflict(run: Run, proof: Farkas) -> Picture:
     total = number(float(weights @ rows.region.b))
     if not A.any():
         scene = kinds.scene_of(run)
-        return scene.picture(f"No point at all has {rows.relations[guilty[0]]}.")
+        return scene.picture(
+            f"One constraint reads {rows.relations[guilty[0]]}, whatever the point."
+        )
     if run.problem.n > 3:
         return _along_one_row(run, rows, weights, total)
     middle, feet = _middle(A, b, run.goal)
@@ -166,7 +168,7 @@ def _as_added(rows: Boundaries, row: int, names: Sequence[str]) -> str:
 
 
 def _ray(run: Run, proof: Ray) -> Picture:
-    problem, start, direction = run.problem, proof.point, proof.direction
+    problem, start, direction = run.problem, run.goal, proof.direction
     first = problem.objective(start)
     rate = float(direction @ (problem.c if problem.kind == "lp" else problem.q))
     # With two variables the objective's arrow is a handle. Otherwise it would lie on the ray.

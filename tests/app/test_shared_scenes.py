@@ -143,6 +143,7 @@ def test_the_ray_is_feasible_and_bears_the_objective(name):
     ray, rows = drawn(panel, 0, "ray"), Boundaries.of(result.problem)
     assert boxes.within(panel.box, ray).all()
     assert min(rows.slacks(x).min() for x in ray) > -1e-6
+    assert np.abs(ray[0]).max() < 100
     stops = marks_of(panel, 0, "objective")
     assert stops
     for mark in stops:
@@ -160,7 +161,7 @@ def test_the_path_over_p_is_that_of_the_closed_form():
         assert point == pytest.approx(np.array([share, 1]) * 4 / (share + 2), abs=2e-3)
 
 
-@pytest.mark.parametrize("name", ["open", "segment", "lp, open", "tiny", "conflict of three"])
+@pytest.mark.parametrize("name", ["open", "segment", "lp, open", "tiny", "conflict of two"])
 def test_every_handle_lies_on_what_it_moves(name):
     result = solved(name)
     panel = views(result)[0].draw().panels[0] if "conflict" in name else panel_of(result)
