@@ -22,6 +22,7 @@ from solvers.arrays import Array, dense
 from solvers.certificates import Optimality
 from solvers.linalg.least_squares import column_scales
 from solvers.reductions.standard_form import StandardForm, without_rounding
+from solvers.step import Ray
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +43,13 @@ class Drawn:
             return Drawn(run, list(range(problem.n)))
         free, origin, slopes = solved
         proof = run.result.certificate
+        if isinstance(proof, Optimality):
+            proof = replace(proof, x=proof.x[free])
+        elif isinstance(proof, Ray):
+            proof = Ray(proof.point[free], proof.direction[free])
         result = replace(
             run.result,
-            certificate=replace(proof, x=proof.x[free]) if isinstance(proof, Optimality) else proof,
+            certificate=proof,
             problem=_substituted(problem, free, origin, slopes),
             x=run.result.x[free],
             steps=tuple(replace(step, x=step.x[free]) for step in run.steps),

@@ -67,8 +67,8 @@ class _Pictures:
 
     def potential(self) -> Picture:
         caption = (
-            "The potential weighs the way left to the level against the slacks. Each step cuts it "
-            "by at least a fixed factor, and it starts afresh with each new guess or phase."
+            "Each step cuts the potential by at least a fixed factor. A better bound drops it "
+            "straight down; a new guess or phase starts it afresh."
         )
         return self._beside_region(_potential_panel(self.run), caption, None)
 

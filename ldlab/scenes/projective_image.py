@@ -168,6 +168,9 @@ class ImagePanel:
         finite, optimum = corners[corners[:, -1] > 0], self._optimum(chart.warp.stage)
         if len(finite) > len(_LETTERS):
             return []
+        # Going round from the left keeps each corner's letter while a constraint is dragged.
+        across, up = chart.place(finite).T[:2]
+        finite = finite[np.argsort(np.arctan2(up, across))]
         roles: list[Role] = ["data"] * len(finite)
         if optimum is not None:
             misses = np.abs(chart.place(finite) - chart.place(optimum)).max(axis=1)

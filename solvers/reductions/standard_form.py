@@ -100,6 +100,7 @@ class StandardForm:
         # A variable that no row solves for runs along a line that lies in the feasible set.
         solution = system.table[solved_by] * (solved_by >= 0)[:, None]
         self._origin, self._slopes = solution[:, -1], -solution[:, n + self.rows]
+        self._slope_sizes = np.abs(self._slopes)
         self._lines = np.eye(n) - solution[:, :n]
         self.falling_line: Array | None = None
         """A direction that changes no slack and improves the objective, if there is one."""
@@ -134,14 +135,14 @@ class StandardForm:
 
     def point(self, z: Array, anchor: Array | None = None) -> Array:
         """The user's x. Along lines in the feasible set, z is silent and `anchor` decides."""
-        terms = np.abs(self._origin) + np.abs(self._slopes) @ np.abs(z)
+        terms = np.abs(self._origin) + self._slope_sizes @ np.abs(z)
         x = self._origin + self._slopes @ z
         x[np.abs(x) <= 1e-3 * CANCELLED * terms] = 0.0
         return x if anchor is None else x + self._lines @ anchor
 
     def direction(self, dz: Array) -> Array:
         """How x moves when z moves by dz."""
-        return without_rounding(self._slopes @ dz, np.abs(self._slopes) @ np.abs(dz))
+        return without_rounding(self._slopes @ dz, self._slope_sizes @ np.abs(dz))
 
     def stated(self, value: float) -> float:
         """The objective as the user stated it, where c'z = value."""

@@ -176,6 +176,8 @@ def assert_draws(result):
         ("maximize x\nx + y <= 4\nx + y >= 4\nx, y >= 1", {}),
         ("maximize x + y\nx + y <= -1\nx, y >= 0", {}),
         ("maximize x + 1e6 y\nx + 2e6 y <= 3\nx, y >= 0", {}),
+        ("maximize a\na - b + c = 1\nb - a + d = 2\na, b, c, d >= 0", {}),
+        ("minimize a\na + b + c = -1\nb - a + d = 2\na, b, c, d >= 0", {}),
         ("unbounded", {}),
         ("production", {"x0": [9, 9]}),
         ("production", {"max_iter": 0}),

@@ -150,3 +150,8 @@ def test_any_start_will_do_without_the_optimum(x0):
     assert result.steps[0].x == pytest.approx(x0, rel=1e-9, abs=1e-12)
     assert result.status == "optimal"
     assert result.x == pytest.approx([3, 5], abs=1e-6)
+
+
+def test_a_faint_conflict_is_pursued_until_it_is_proved(corpus):
+    problem = solvers.load(corpus / "infeasible" / "qual.mps.gz")
+    assert solvers.solve(problem, "projective").status == "infeasible"

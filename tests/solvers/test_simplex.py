@@ -78,6 +78,40 @@ def test_each_tableau_is_the_pivot_of_the_one_before(rule, flavour):
             np.testing.assert_allclose(after.x, moved, atol=1e-8)
 
 
+def test_rounding_in_the_inverse_is_no_pivot():
+    """Refinement leaves 3e-32 in the column of the last edge, where there should be 0."""
+    problem = solvers.LinearProgram(
+        [-2, 0, -1, 1, 0, -2, 0, -1],
+        A_ub=[
+            [1, 0, 0, 0, 0, -3, 0, 0],
+            [0, 0, 3, 2, 0, -1, 0, 0],
+            [0, 0, 0, 2, 0, 2, -3, 0],
+            [0, 0, 3, 0, 0, 3, 0, 0],
+            [0, 0, -2, 0, 0, 0, 0, 0],
+            [0, 0, 0, 0, 0, 0, -1, 0],
+            [0, 2, 2, 0, 0, 0, 0, -2],
+            [-3, 0, 0, 0, 0, 0, 2, -3],
+            [0, 0, 0, 0, 0, -2, 0, 0],
+            [0, 0, 1, 0, 1, 0, 0, 0],
+            [-3, 0, 0, 0, 0, 0, 0, 1],
+            [1, -1, 0, 0, 0, 0, 3, 0],
+            [-3, 3, 0, 0, 0, 0, 0, 0],
+        ],
+        b_ub=[2, 1, -10, 3, -1, -2, -4, -3, 1, 0, 3, 9, 0],
+        bounds=[
+            (None, None),
+            (None, None),
+            (None, None),
+            (None, None),
+            (None, None),
+            (None, None),
+            (None, None),
+            (None, None),
+        ],
+    )
+    assert solvers.solve(problem, "simplex").status == "unbounded"
+
+
 def test_an_unknown_rule_is_refused():
     with pytest.raises(solvers.ProblemError, match="dantzig, bland, greatest"):
         solvers.solve(beale(), "simplex", rule="steepest")

@@ -29,6 +29,8 @@ from solvers.algorithms.projective.transformation import (
     potential,
 )
 from solvers.arrays import Array
+from solvers.certificates import checked_farkas
+from solvers.certificates.feasibility import Rows
 from solvers.errors import ProblemError
 from solvers.method import Settings, Steps
 from solvers.problems import LinearProgram
@@ -140,17 +142,19 @@ class _Run:
         assert state.loosening is not None
         A = np.column_stack([form.A, -form.A @ state.loosening])
         cost = np.append(np.zeros(len(form.c)), 1.0)
+        rows = Rows(form.problem.constraints)
         while state.z[-1] > 0:
             view = Centred(A, form.b, cost, state.z)
             y = view.multipliers(view.value)
             if found := rounding.vanishing_sum(form, np.append(-y @ form.A, y @ form.b)):
                 y, positive = found
-                if positive[-1]:
-                    yield self._step("finish", state, evidence=self.region.farkas(form.weights(y)))
-                    return "The constraints seem to conflict, but by too little to prove it."
-                x = self._point(state)
-                self.region = self.region.tightened(y, positive[:-1])
-                return x
+                if not positive[-1]:
+                    x = self._point(state)
+                    self.region = self.region.tightened(y, positive[:-1])
+                    return x
+                # A conflict that is too faint to prove may be clearer in a later iteration.
+                if farkas := checked_farkas(rows, self.region.farkas(form.weights(y))):
+                    yield self._step("finish", state, evidence=farkas)
             moved = yield from self._iterate(view, state, 0.0)
             if moved is None:
                 return _NO_PRECISION
