@@ -23,6 +23,7 @@ from solvers.verdicts import describe
 _MOST_PHASES = 100_000
 
 Callback = Callable[[Step], Any]
+Keep = Callable[[Iterator[Step]], tuple[Step, ...]]
 
 
 def solve(
@@ -41,14 +42,36 @@ def solve(
     `callback(step)` sees every step, and ends the run by returning True. `record` keeps the steps
     in the result. `"auto"` picks a method, and tries another if that one stalls.
     """
+    request = _request(problem, tol, max_iter, time_limit, x0, detailed=record)
+    return _solved(request, method, method_options, callback, tuple)
+
+
+def solve_keeping(
+    keep: Keep,
+    problem: Problem,
+    method: str = "auto",
+    tol: float = 1e-8,
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    x0: Any = None,
+    callback: Callback | None = None,
+    **method_options: Any,
+) -> Result:
+    """A recorded solve, in which `keep` reads all the steps and returns those worth keeping."""
+    request = _request(problem, tol, max_iter, time_limit, x0, detailed=True)
+    return _solved(request, method, method_options, callback, keep)
+
+
+def _solved(
+    request: "_Request", method: str, options: dict[str, Any], callback: Callback | None, keep: Keep
+) -> Result:
     if callback is not None and not callable(callback):
         raise ProblemError(f"callback must be a function of one step, not {callback!r}.")
-    request = _request(problem, tol, max_iter, time_limit, x0, detailed=record)
     results: list[Result] = []
-    for chosen in methods_to_try(problem, method):
+    for chosen in methods_to_try(request.problem, method):
         # Under "auto" the options are those of the first method.
-        run = _Run(request, chosen, {} if results else method_options, callback)
-        recorded = tuple(run.steps())
+        run = _Run(request, chosen, {} if results else options, callback)
+        recorded = keep(run.steps())
         results.append(replace(run.result(), steps=recorded))
         if results[-1].status != Status.STALLED or results[-1].interrupted:
             break
@@ -84,18 +107,27 @@ class _Request:
     certifier: Certifier
 
 
-def _request(
-    problem: Problem, tol: Any, max_iter: Any, time_limit: Any, x0: Any, *, detailed: bool
-) -> _Request:
-    started = time.perf_counter()
+def checked_problem(problem: Any) -> Problem:
     if not isinstance(problem, Problem):
         raise ProblemError(
             f"Expected a problem, not {type(problem).__name__}; "
             "make one with parse, load, from_dict or a class such as Fit."
         )
+    return problem
+
+
+def checked_tol(tol: Any) -> float:
     tol = as_number("tol", tol)
     if not 0 < tol < 1:
         raise ProblemError(f"tol must lie between 0 and 1, not {tol:g}.")
+    return float(tol)
+
+
+def _request(
+    problem: Problem, tol: Any, max_iter: Any, time_limit: Any, x0: Any, *, detailed: bool
+) -> _Request:
+    started = time.perf_counter()
+    problem, tol = checked_problem(problem), checked_tol(tol)
     if max_iter is not None:
         if as_number("max_iter", max_iter) < 0 or float(max_iter) % 1:
             raise ProblemError(f"max_iter must be a whole number, 0 or more, not {max_iter}.")

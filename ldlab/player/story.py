@@ -9,6 +9,7 @@ import numpy as np
 from ldlab.wording import number_text, value_text
 from solvers.algorithms.table import method_named
 from solvers.arrays import Array
+from solvers.diagnosis.own import LISTING, REPLAYED
 from solvers.formats.reading import counted
 from solvers.method import Phase
 from solvers.result import Result, Status
@@ -67,8 +68,8 @@ class Story:
 
 def story_of(result: Result, around: int | None = None, most: int = MOST_MOMENTS) -> Story:
     """A recorded run's story. If it is thinned, every step near index `around` is kept."""
-    method = method_named(result.method)
-    listing = method.listing(result.problem)
+    method = None if result.method == REPLAYED else method_named(result.method)
+    listing = method.listing(result.problem) if method else LISTING
     phases = {phase.name: phase for phase in listing}
     steps = result.steps
     positions = _positions(steps)
@@ -80,7 +81,7 @@ def story_of(result: Result, around: int | None = None, most: int = MOST_MOMENTS
     if result.status == Status.OPTIMAL:
         verdict += f": {number_text(result.objective, 9)}"
     return Story(
-        title=f"{method.name} · {method.source}" if method.source else method.name,
+        title=f"{method.name} · {method.source}" if method and method.source else result.method,
         status=result.status.value,
         verdict=verdict,
         message=result.message,

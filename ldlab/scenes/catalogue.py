@@ -17,7 +17,7 @@ from ldlab.scenes.model import Picture, View
 from ldlab.scenes.race import race
 from ldlab.scenes.run import DEFAULT_PLANE, Plane, Run
 from solvers import Result
-from solvers.algorithms.table import method_named, method_names
+from solvers.algorithms.table import is_built_in
 from solvers.problems import Problem
 
 __all__ = ["Plane", "overlay", "views"]
@@ -36,7 +36,8 @@ def views(result: Result, plane: Plane = DEFAULT_PLANE, p_path: bool = False) ->
     run = Run(result, plane, p_path)
     if not _is_small(run.problem):
         return [View("coordinates", "Coordinates", lambda: _coordinates(run))]
-    own = _views_in(result.method, run) if _is_built_in(result.method) else []
+    # A user's method may bear any name, even that of a module here.
+    own = _views_in(result.method, run) if is_built_in(result.method) else []
     found = [*verdicts.views(run), *own, *(_views_in(run.problem.kind, run) or kinds.views(run))]
     first = {view.name: view for view in reversed(found)}
     return [view for view in found if first[view.name] is view]
@@ -55,11 +56,6 @@ def overlay(
 def _is_small(problem: Problem) -> bool:
     rows = len(problem.constraints.b_ub) + len(problem.constraints.b_eq)
     return problem.n <= _MOST_VARIABLES and rows <= _MOST_CONSTRAINTS
-
-
-def _is_built_in(method: str) -> bool:
-    """A user's method may bear any name, even that of a module here."""
-    return method in method_names() and method_named(method).run.__module__.startswith("solvers.")
 
 
 def _views_in(name: str, run: Run) -> list[View]:

@@ -44,6 +44,10 @@ def method_named(name: str) -> Method:
     return _added.get(name) or importlib.import_module(_module(name)).METHOD
 
 
+def is_built_in(name: str) -> bool:
+    return name in _BUILT_IN
+
+
 def add_method(method: Method) -> None:
     """Add a user's method, or replace the one they added under that name."""
     if method.name in (*_BUILT_IN, "auto"):

@@ -1,0 +1,73 @@
+"""Reading a recorded run: which findings it has, and which of them are warnings."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.diagnosis import causes, paths
+from solvers.diagnosis.advice import advised
+from solvers.diagnosis.finding import Finding
+from solvers.diagnosis.history import History
+from solvers.diagnosis.rates import FINITE_METHODS, LONG, rate
+from solvers.result import Result, Status
+
+# These runs are not converging, so they have no rate.
+_DEAD_ENDS = ("divergence", "jamming", "precision_floor")
+
+
+def diagnose(result: Result) -> list[Finding]:
+    """What a recorded run shows, warnings first and the most telling of them at the head."""
+    if isinstance(result, Result) and not result.steps and not result.iterations:
+        return []
+    history = History(result)
+    with np.errstate(all="ignore"):
+        behaviour = _behaviour(history)
+        stalled = result.status == Status.STALLED and not result.interrupted
+        troubled = stalled or any(f.warning and _is_trouble(f, result) for f in behaviour)
+        found = [causes.ill_conditioned(history, troubled), causes.bad_scaling(history)]
+        findings = [*behaviour, *(replace(f, warning=troubled) for f in found if f)]
+        if corner := causes.degenerate(history):
+            idle = corner.evidence.get("idle pivots", 0)
+            wasteful = idle >= max(result.iterations / 2, LONG / 5)
+            findings.append(replace(corner, warning=stalled or wasteful))
+        findings = [advised(f, history) if f.warning else f for f in findings]
+    return sorted(findings, key=lambda finding: not finding.warning)
+
+
+def _behaviour(history: History) -> list[Finding]:
+    """The shape of the path if it has a telling one, and the rate if the run is converging."""
+    result = history.result
+    short = not result.status.is_verdict
+    shape = _shape(history, short)
+    if shape and shape.kind in _DEAD_ENDS:
+        return [replace(shape, warning=True)]
+    speed = rate(history)
+    slow = bool(speed and _is_trouble(speed, result))
+    if shape and shape.kind == "oscillation" and short and speed and _is_flat(speed):
+        speed = None
+    return [replace(finding, warning=short or slow) for finding in (shape, speed) if finding]
+
+
+def _shape(history: History, short: bool) -> Finding | None:
+    result, tail = history.result, paths.Tail(history)
+    if result.method in FINITE_METHODS and result.status != Status.STALLED:
+        return None
+    if not short:
+        long_enough = result.status == Status.OPTIMAL and result.iterations >= LONG / 4
+        return (paths.zigzag(tail) or paths.oscillation(tail)) if long_enough else None
+    # Rounding makes points go to and fro as well, so a floor is looked for before a swing.
+    stuck = paths.standstill(tail)
+    if stuck and stuck.kind == "precision_floor":
+        return stuck
+    return paths.divergence(tail) or stuck or paths.zigzag(tail) or paths.oscillation(tail)
+
+
+def _is_trouble(finding: Finding, result: Result) -> bool:
+    """False for a run that is doing well, even if a limit cut it off."""
+    if finding.factor is not None:
+        return finding.factor > 0.9 and result.iterations >= LONG
+    return finding.kind not in ("finite", "superlinear")
+
+
+def _is_flat(speed: Finding) -> bool:
+    return speed.evidence.get("power", 1) < 0.05 or speed.factor == 1
