@@ -11,7 +11,7 @@ from solvers.problems import Fit, Inequalities, MinNorm, Problem, QuadraticProgr
 _INTERIOR = "interior-point"
 # Outside this range of p the curvature of the norm varies too much for Newton's method.
 _SMOOTH = (1.25, 10.0)
-# Sparse constraints with more entries than this, counted as dense, are left sparse.
+# Up to this many entries in the constraints, counted as dense, any method is fast.
 _FEW_ENTRIES = 10_000
 
 
@@ -25,6 +25,12 @@ def preferences(problem: Problem) -> tuple[str, ...]:
         return _INTERIOR, "simplex"
     if _is_sparse(problem):
         return _INTERIOR, "newton"
+    if isinstance(problem, MinNorm) and _entries(problem) > _FEW_ENTRIES:
+        # The other methods have an unknown for each inequality, and bounds are many of those.
+        if not len(problem.constraints.b_ub) and _SMOOTH[0] <= problem.p <= _SMOOTH[1]:
+            return "newton", _INTERIOR
+        if problem.p != 2:
+            return _INTERIOR, "newton"
     if isinstance(problem, QuadraticProgram) or problem.p == 2:
         return "block-pivoting", "newton", _INTERIOR, "lawson-hanson"
     if _SMOOTH[0] <= problem.p <= _SMOOTH[1]:
@@ -32,10 +38,13 @@ def preferences(problem: Problem) -> tuple[str, ...]:
     return _INTERIOR, "newton"
 
 
+def _entries(problem: Problem) -> int:
+    return (len(problem.constraints.b_ub) + len(problem.constraints.b_eq)) * problem.n
+
+
 def _is_sparse(problem: Problem) -> bool:
     """Whether the constraints, or the objective of a QP, are sparse and large."""
-    c = problem.constraints
-    rows = len(c.b_ub) + len(c.b_eq) if c.is_sparse else 0
+    entries = _entries(problem) if problem.constraints.is_sparse else 0
     if isinstance(problem, QuadraticProgram) and sp.issparse(problem.P):
-        rows += problem.n
-    return rows * problem.n > _FEW_ENTRIES
+        entries += problem.n**2
+    return entries > _FEW_ENTRIES

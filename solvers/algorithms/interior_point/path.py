@@ -12,6 +12,7 @@ from solvers.algorithms.interior_point.start import starting_point
 from solvers.algorithms.interior_point.system import Errors
 from solvers.arrays import Array
 from solvers.linalg.saddle_point import quick_factor, stable_factor
+from solvers.norms import norm
 
 _PATIENCE = 12
 _MANY = 3
@@ -47,6 +48,11 @@ class Path:
         self.failures = 0
         self.scale = self.here.gap + abs(self.here.value)
         """The size of the objective at the start."""
+        self.has_loss = model.m > model.hard
+        if self.has_loss:
+            # The start may already fit exactly, and then only the right side has a size.
+            size = norm(model.b[model.hard :], model.p)
+            self.scale += 1e-6 * size * size if model.is_soft else size
 
     @property
     def gap(self) -> float:
@@ -155,7 +161,8 @@ class Path:
     def _attempt(self, sigma: float | None) -> tuple[Move, Errors]:
         here, point = self.here, self.here.point
         here.factorise(self.factor, self.lifts)
-        accuracy = min(max(1e-4 * self.gap, 1e-15), 1e-7)
+        # A fit's dual vector has to be orthogonal to the columns almost to rounding.
+        accuracy = min(max((1e-6 if self.has_loss else 1e-4) * self.gap, 1e-15), 1e-7)
         products, mu = point.s * point.z, point.mu
         predictor, _ = here.direction(-products)
         primal, dual = self._reach(predictor, 1.0)

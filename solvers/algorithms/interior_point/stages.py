@@ -87,6 +87,7 @@ class _Stages:
         is_plain = not model.hard or not model.bounds
         yield self._step("start", path, check=is_plain and model.problem.kind != "lp")
         is_small = model.n + model.m <= _SMALL
+        close = 0
         for move in path.moves(self.sigma):
             self.iteration += 1
             if self.settings.detailed:
@@ -94,7 +95,9 @@ class _Stages:
             worst = max(path.gap, *path.infeasibility)
             may_land = model.p in (1, 2, math.inf) and len(move.origin.s) > 0
             landing = path.landing() if may_land and is_small and worst <= 10 * tol else None
-            is_close = path.gap <= 10 * tol
+            close += path.gap <= 10 * tol
+            # On a smooth norm x is only as accurate as the root of the gap, so go a little further.
+            is_close = close > (2 if is_small and not may_land and path.gap > tol**1.5 else 0)
             step = self._step("move", path, move, check=is_close and landing is None)
             yield replace(step, evidence=proof) if (proof := watch.farkas(path, move)) else step
             if may_land and not is_small and worst <= 0.01 * tol:
