@@ -27,6 +27,8 @@ from solvers.norms import norm
 
 # The curvatures are kept within this factor of the largest residual's, or the Gram matrix fails.
 _SPREAD = 1e10
+# This many curved rows for each variable pin z down.
+_ENOUGH = 3
 # A slope along the line that has fallen to this share is flat enough.
 _FLAT = 1e-3
 _LONGEST = 1e6
@@ -122,7 +124,9 @@ def _minimum(model: SignedSquares, has_linear_term: bool) -> Solution:
 
 
 def _slopes(v: Array, e: float) -> Array:
-    return np.copysign(np.abs(v) ** (e - 1), v)
+    """Within rounding of 0 the curve is straightened, so that it is never steeper than allowed."""
+    size = np.abs(v)
+    return np.copysign(np.minimum(size ** (e - 1), _SPREAD * size), v)
 
 
 def _curvatures(
@@ -130,19 +134,18 @@ def _curvatures(
 ) -> Array:
     w = np.where(v == 0, float(e <= 2) * _SPREAD ** (2 - min(e, 2)), g / v)
     if e >= 2 or y is not None:  # with no y yet, the chord goes to the origin
-        w *= e - 1
+        w = np.where(w < _SPREAD / 2, (e - 1) * w, _SPREAD)
     if y is not None and (e < 2 or powers.sides is not None):
         y, conjugate = powers.counted(y), e / (e - 1)
         y = y * (norm(g, conjugate) / norm(y, conjugate))
-        chord = (g - y) / (v - _slopes(y, conjugate))
+        place = np.maximum(np.abs(y) ** (conjugate - 1), np.abs(y) / _SPREAD)
+        chord = (g - y) / (v - np.copysign(place, y))
         w = np.where((np.abs(g - y) > 1e-6 * np.abs(g)) & (chord >= 0), chord, w)
-    if powers.sides is not None:
+    if powers.sides is not None and np.count_nonzero(g) < _ENOUGH * len(powers.columns.signed):
         # Rows on their flat side have no curvature. Where the others are too few to pin z down,
         # the step would run far past 0, so these are lent some until the method closes in.
         typical = float(g @ v) / float(np.abs(g).sum())
-        scarcity = min(len(powers.columns.signed) / np.count_nonzero(g), 1) ** 2
-        damping = scarcity * min(decrement, 1)
-        w = np.maximum(w, damping * np.abs(g).mean() / (np.abs(v) + typical))
+        w = np.maximum(w, min(decrement, 1) * np.abs(g).mean() / (np.abs(v) + typical))
     return np.clip(w, 1 / _SPREAD, _SPREAD)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import blas, lapack
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import cg, splu
 
 from solvers.arrays import Array, Indices, Mask, Matrix
@@ -18,7 +19,9 @@ LARGE_ORDER = 100
 """Below this order a new factorisation is quicker than any use of structure or of the old one."""
 # A block is gathered this many rows at a time.
 _STRIP = 128
-_MOST_CG_STEPS = 300
+_CG_TOLERANCE = 1e-9
+_FIRST_CG_STEPS, _MOST_CG_STEPS = 200, 5000
+_MOST_WORK = 1e12
 
 
 def dense_gram(H: Array) -> "Gram":
@@ -235,12 +238,29 @@ class SparseGram(Gram):
             self._block = block + sp.diags_array(1 + RIDGE - block.diagonal())
             self._free, self._factor = free.copy(), None
         if self._iterative:
-            z[free], failed = cg(self._block, right[free], rtol=1e-10, maxiter=_MOST_CG_STEPS)
-            self._iterative = not failed
+            z[free] = self._by_gradients(right[free])
         if not self._iterative:
             self._factor = self._factor or _factorised(self._block)
             z[free] = self._factor(right[free])
         return z
+
+    def _by_gradients(self, right: Array) -> Array:
+        """Given up once it has cost about as much as a factorisation, if one can be afforded."""
+        z, failed = cg(self._block, right, rtol=_CG_TOLERANCE, maxiter=_FIRST_CG_STEPS)
+        if failed:
+            work = _factor_work(self._block)
+            steps = int(np.clip(work / (20 * self._block.nnz), 1, _MOST_CG_STEPS))
+            z, failed = cg(self._block, right, z, rtol=_CG_TOLERANCE, maxiter=steps)
+            self._iterative = not failed or work > _MOST_WORK
+        return z
+
+
+def _factor_work(H: Matrix) -> float:
+    """The multiplications of a factorisation within the envelope of a good ordering."""
+    order = reverse_cuthill_mckee(H, symmetric_mode=True)
+    place = np.argsort(order)
+    widths = place - np.minimum.reduceat(place[H.indices], H.indptr[:-1])
+    return float(np.square(widths, dtype=float).sum())
 
 
 def _factorised(H: Matrix) -> Callable[[Array], Array]:
