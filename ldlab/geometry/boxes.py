@@ -46,7 +46,7 @@ def enlarged(box: Array, factor: float) -> Array:
 
 
 def within(box: Array, points: Array) -> Mask:
-    return ((points >= box[:, 0]) & (points <= box[:, 1])).all(axis=-1)
+    return np.asarray(((points >= box[:, 0]) & (points <= box[:, 1])).all(axis=-1))
 
 
 def exit_times(box: Array, start: Array, directions: Array) -> Array:

@@ -84,7 +84,8 @@ class Polyhedron:
 
 def _clipped_in_plane(region: Polyhedron, box: Array) -> "Polytope":
     """In plain floats, which for a few corners is ten times as quick. `on` is a set of bits."""
-    (left, right), (low, high), m = *box.tolist(), len(region.b)
+    (left, right), (low, high) = box.tolist()
+    m = len(region.b)
     wide, tall = max(-left, right), max(-low, high)
     ring = [(left, low, 12), (right, low, 9), (right, high, 3), (left, high, 6)]
     ring = [(x, y, walls << m) for x, y, walls in ring]

@@ -23,6 +23,7 @@ from solvers.arrays import Array
 def stage(run: Run, boundaries: Boundaries | None = None) -> Scene:
     """A scene in the run's own variables, framed, with no layers yet."""
     rows = Boundaries.of(run.problem) if boundaries is None else boundaries
+    is_traceable = objectives.is_traceable(run.problem)
 
     def beside() -> list[Panel]:
         coordinates = readouts.coordinates(run.points, run.problem.names, run.optimum)
@@ -34,7 +35,7 @@ def stage(run: Run, boundaries: Boundaries | None = None) -> Scene:
         goal=run.goal,
         region=rows.region,
         plane=run.plane,
-        height=objectives.objective_function(run.problem),
+        height=objectives.objective_function(run.problem) if is_traceable else None,
         beside=beside,
     )
 

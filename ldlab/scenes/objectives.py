@@ -16,6 +16,16 @@ from solvers import Fit, Inequalities, LinearProgram, MinNorm, QuadraticProgram
 from solvers.arrays import Array, dense
 from solvers.problems import Problem
 
+# A curve costs thousands of passes over the rows.
+_MOST_ROWS = 2000
+
+
+def is_traceable(problem: Problem) -> bool:
+    """Whether the objective is cheap enough for its level sets and its graph to be drawn."""
+    if isinstance(problem, Inequalities):
+        return len(problem.b) + len(problem.c) <= _MOST_ROWS
+    return not isinstance(problem, Fit) or len(problem.b) <= _MOST_ROWS
+
 
 @lru_cache(maxsize=4)
 def objective_function(problem: Problem) -> Convex:
@@ -54,7 +64,7 @@ def level_set(
     space: Space, problem: Problem, level: float, role: Role, inside: Array, name: str = ""
 ) -> Marks:
     """Where the objective equals `level`. `inside` is a point at which it is no higher."""
-    if not np.isfinite(level):
+    if not (math.isfinite(level) and is_traceable(problem)):
         return []
     style = {"name": name, "hover": f"objective {number(level, 7)}"}
     if isinstance(problem, MinNorm):
@@ -75,9 +85,9 @@ def contours(run: Run, count: int = 5) -> Layer:
     f = objective_function(run.problem)
 
     def fixed(space: Space) -> Marks:
-        if run.problem.n != 2:
+        if run.problem.n != 2 or not is_traceable(run.problem):
             return []
-        across, up = np.meshgrid(*np.linspace(*space.box.T, 21).T)
+        across, up = np.meshgrid(*np.linspace(space.box[:, 0], space.box[:, 1], 21).T)
         grid = np.column_stack([across.ravel(), up.ravel()])
         values = f(grid)
         # Squared shares of the view's area make rings that are evenly spaced.

@@ -9,7 +9,7 @@ import numpy as np
 from ldlab.scenes.labels import number
 from ldlab.scenes.run import Run, certified
 from ldlab.scenes.scene import Layer, Scene
-from ldlab.scenes.space import Marks, Space
+from ldlab.scenes.space import Marks, Points, Space
 from solvers import Fit, MinNorm
 from solvers.arrays import Array
 from solvers.norms import norm
@@ -58,5 +58,5 @@ def with_p_path(scene: Scene, run: Run) -> Scene:
             drawn += space.ball(radius, p, "guide", hover=f"the {number(p)}-norm ball")
         return drawn
 
-    tips = np.vstack([np.eye(2), -np.eye(2)]) * max(radii.values()) if radii else []
+    tips: Points = np.vstack([np.eye(2), -np.eye(2)]) * max(radii.values()) if radii else []
     return scene.plus(Layer(fixed), include=[*points, *tips])

@@ -211,7 +211,7 @@ class Scene:
     def _graph_box(self, across: Array) -> Array:
         if self.height is None:
             return np.vstack([across, boxes.sides(across) * [-0.1, 0.1]])
-        heights = self._height(np.linspace(*across[0], 65)[:, None])
+        heights = self._height(np.linspace(across[0, 0], across[0, 1], 65)[:, None])
         return np.vstack([across, boxes.framing(heights[:, None])])
 
     def _graph(self) -> Marks:
@@ -219,7 +219,7 @@ class Scene:
             return []
         space = self.space
         closing = self._goal[0] + np.outer([-1, 1], space.size * np.geomspace(1e-7, 1, 80))
-        grids = [np.linspace(*box[0], 300) for box in (space.box, space.reach)]
+        grids = [np.linspace(low, high, 300) for low, high in (space.box[0], space.reach[0])]
         x = np.unique(np.concatenate([*grids, closing.ravel(), self._seen[:200, 0]]))
         role: Role = "data" if self.height else "constraint"
         return marks("line", role, space.place(x), {"name": "objective" if self.height else ""})

@@ -81,7 +81,7 @@ def test_boundaries_are_labelled_and_lit():
 
 @pytest.mark.parametrize("name", ["qp", "qp, valley", "lp, open", "3: qp", "3: pyramid"])
 def test_the_level_set_passes_through_the_iterate(name):
-    result = solved(name)
+    result = solved(name, "interior-point")
     level = drawn(panel_of(result), 1, "level of the iterate")
     values = [result.problem.objective(x) for x in level]
     assert len(values) > 1
@@ -199,3 +199,12 @@ def test_a_large_problem_gets_its_coordinates():
     (bars,) = view.draw().panels[0].frame(len(result.steps) - 1)
     assert len(bars.points) <= 200
     assert bars.points[:, 1] == pytest.approx(math.pi / 5000)
+
+
+@pytest.mark.parametrize("n", [1, 2])
+def test_a_race_on_very_many_rows_shows_the_paths_alone(n):
+    rng = np.random.default_rng(n)
+    result = solvers.solve(solvers.Fit(rng.normal(size=(3000, n)), rng.normal(size=3000), 3))
+    (panel,) = overlay([result], ["one"])[0].draw().panels
+    assert {mark.name for mark in panel.fixed} - {""} == {"one", "optimum"}
+    assert not any(mark.role == "level" for mark in panel.fixed)
