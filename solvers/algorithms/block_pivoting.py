@@ -11,7 +11,7 @@ Lawson and Hanson's method finishes on an orthogonal factorisation.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,7 @@ class Block:
     free: int = shown("free")
     held: int | None = shown("newly held", default=None)
     released: int | None = shown("released", default=None)
+    by_qr: bool = False
 
 
 def _block(free: Mask, was_free: Mask | None = None) -> Block:
@@ -73,16 +74,16 @@ def _fit(problem: Fit, settings: Settings) -> Steps:
     def place(z: Array) -> Array:
         return z * size / columns.units
 
-    def answer(iteration: int, phase: str, found: Solution) -> Step:
-        block = _block(~problem.signed | (found.x > 0))
-        return Step(iteration, phase, place(found.x), block, Dual(residual=found.y))
+    def answer(iteration: int, found: Solution, by_qr: bool = False) -> Step:
+        block = replace(_block(~problem.signed | (found.x > 0)), by_qr=by_qr)
+        return Step(iteration, "refine", place(found.x), block, Dual(residual=found.y))
 
     nothing = None if small else Dual(residual=0 * problem.b)
     yield Step(0, "start", np.zeros(problem.n), _block(~problem.signed), nothing)
     iteration = 0
     for event in squares.events():
         if isinstance(event, Solution):
-            yield answer(iteration, "refine", event)
+            yield answer(iteration, event)
             continue
         iteration += 1
         if settings.detailed:
@@ -92,7 +93,7 @@ def _fit(problem: Fit, settings: Settings) -> Steps:
         yield Step(iteration, event.kind, place(event.point), block, check=check)
     if columns.is_factorable:
         assert isinstance(event, Solution)
-        yield answer(iteration + 1, "finish", squares.by_orthogonal_factors(event.x))
+        yield answer(iteration + 1, squares.by_orthogonal_factors(event.x), by_qr=True)
     return "No held variable improves the fit by more than rounding."
 
 
@@ -139,9 +140,9 @@ def _finish(rows: HalfSpaces, guess: Array, iteration: int) -> Steps:
             iteration += 1
             yield Step(
                 iteration,
-                "finish",
+                "refine",
                 approach.offset,
-                _block(approach.move.released),
+                replace(_block(approach.move.released), by_qr=True),
                 Dual() if approach.empty else rows.dual(approach.weights),
                 rows.farkas(approach.weights) if approach.empty else None,
             )
@@ -187,6 +188,8 @@ def _phases(problem: Problem) -> tuple[Phase, ...]:
         return f"No {noun} is negative, so the solution is accepted. {rest}"
 
     def refined(step: Step) -> str:
+        if step.details.by_qr:
+            return "The Gram matrix is too coarse here, so Lawson and Hanson's method takes over."
         if step.evidence is not None:
             return "The multipliers do not settle. Test whether they prove a conflict."
         return "The Gram matrix loses digits, so the answer is corrected against the data itself."
@@ -208,12 +211,7 @@ def _phases(problem: Problem) -> tuple[Phase, ...]:
             ),
         ),
         Phase("release", f"    or, if z ≥ 0: {v} ← z and free a block", released),
-        Phase("refine", "correct the rounding against the data", refined),
-        Phase(
-            "finish",
-            "if that fails: go on one at a time, by QR",
-            "The Gram matrix is too coarse here, so Lawson and Hanson's method takes over.",
-        ),
+        Phase("refine", "correct the rounding;  by QR if that fails", refined),
     )
 
 

@@ -61,7 +61,7 @@ class Columns:
 
 def _squares(M: Matrix) -> Array:
     if sp.issparse(M):
-        return np.bincount(M.indices, M.data**2, M.shape[1])
+        return np.bincount(M.indices, M.data**2, M.shape[1]).astype(float)
     return np.einsum("ij,ij->j", M, M)
 
 

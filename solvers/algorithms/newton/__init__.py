@@ -27,6 +27,7 @@ from solvers.step import Farkas, Step
 _CANCELLED = 1e-7
 # Least squares takes one iteration. Any others only try again at its rounding.
 _MOST_REPEATS = 3
+_STUCK = "Newton's steps no longer close in on the optimum."
 
 
 def _run(problem: Problem, settings: Settings) -> Steps:
@@ -64,7 +65,7 @@ def _fit(problem: Fit, settings: Settings) -> Steps:
         dual = newest
         if problem.p == 2 and iteration == _MOST_REPEATS:
             break
-    return "Rounding hides any further improvement."
+    return _STUCK
 
 
 class _DualRows:
@@ -130,7 +131,7 @@ def _least_norm(problem: MinNorm, settings: Settings) -> Steps:
         offered = dual if _is_premature(made, settings.tol) else newest
         yield Step(iteration, "search", x, stride, offered, conflict(made))
         dual = newest
-    return UNPROVED_CONFLICT
+    return UNPROVED_CONFLICT if conflict(made) else _STUCK
 
 
 def _first_weights(x0: Array | None, p: float) -> Array | None:

@@ -32,6 +32,8 @@ _ENOUGH = 3
 # A slope along the line that has fallen to this share is flat enough.
 _FLAT = 1e-3
 _LONGEST = 1e6
+# After this many iterations in which the decrement has not halved, the method is crawling.
+_MOST_IDLE = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,8 @@ def iterations(
     z = np.zeros(len(columns.signed)) if start is None else start
     e = 2.0 if start is None else min(powers.exponent, 4.0)
     y, decrement, is_first = None, 1.0, start is None
-    while True:
+    record, idle = math.inf, 0
+    while idle < _MOST_IDLE:
         v = powers.rows(z)
         size = norm(powers.counted(v), math.inf)
         if not (size or is_first):
@@ -107,9 +110,9 @@ def iterations(
         condition = model.gram.condition(free) if detailed else math.nan
         z = moved * size
         yield Iteration(e, found.x * size, length, z, y / stretch, decrement, rays, condition)
-        if is_first or decrement * e < 1:
-            following = min(powers.exponent, 2 * e)
-            e, y = following, y if following == e else None
+        record, idle = (decrement, 0) if decrement < record / 2 else (record, idle + 1)
+        if e != powers.exponent and (is_first or decrement * e < 1):
+            e, y, record = min(powers.exponent, 2 * e), None, math.inf
         is_first = False
 
 
@@ -153,7 +156,9 @@ def _line_search(
     powers: Powers, z: Array, v: Array, d: Array, rate: Array, e: float
 ) -> tuple[float, Array]:
     """The length that minimises the norm of v, or its ratio to −linear'z, and the point there."""
-    gain, growth = (1.0, 0.0) if powers.linear is None else (-powers.linear @ z, -powers.linear @ d)
+    gain, growth = 1.0, 0.0
+    if powers.linear is not None:
+        gain, growth = -float(powers.linear @ z), -float(powers.linear @ d)
 
     @cache
     def probe(length: float) -> tuple[float, float]:

@@ -177,7 +177,10 @@ class WideGram(_DenseGram):
     def __init__(self, M: Array) -> None:
         super().__init__(np.zeros((0, 0)), _lengths(np.einsum("ij,ij->j", M, M)))
         self._M = M
-        self._empty_pool(0)
+        self._pool: Indices = np.zeros(0, dtype=np.intp)
+        self._columns: Array = np.zeros((0, len(M)))
+        """Those of the pool, as rows of length 1."""
+        self._place: Indices = np.full(M.shape[1], -1)
 
     def product(self, v: Array) -> Array:
         used = np.flatnonzero(v)
@@ -205,8 +208,7 @@ class WideGram(_DenseGram):
 
     def _empty_pool(self, capacity: int) -> None:
         self.H, self._columns = np.empty((capacity, capacity)), np.empty((capacity, len(self._M)))
-        self._pool: Indices = np.zeros(0, dtype=np.intp)
-        self._place = np.full(len(self.lengths), -1)
+        self._pool, self._place[:] = self._pool[:0], -1
 
 
 class SparseGram(Gram):
