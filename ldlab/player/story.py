@@ -1,6 +1,7 @@
 """The words and numbers that the player shows beside the picture."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,8 @@ from solvers.step import Step, shown_values
 
 MOST_MOMENTS = 200
 """Longer runs are thinned to about this many steps, so that they load at once."""
+
+_HYPHEN_AS_MINUS = re.compile(r"(?:(?<!\w)|(?<=\de))-(?=\d)")
 
 VERDICTS = {
     Status.OPTIMAL: "Optimal",
@@ -125,7 +128,7 @@ def _moment(result: Result, index: int, phase: Phase | None, position: float) ->
     else:
         numbers.append(("gap", number_text(step.gap, 2)))
     numbers += [(label, value_text(value)) for label, value in shown_values(step.details).items()]
-    sentence = phase.describe(step) if phase else ""
+    sentence = _HYPHEN_AS_MINUS.sub("−", phase.describe(step)) if phase else ""
     return Moment(index, step.iteration, step.phase, sentence, numbers, float(position))
 
 

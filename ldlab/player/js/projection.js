@@ -4,7 +4,7 @@
 import { richPlotly, textWidth } from "./dom.js";
 
 export const HOME_CAMERA = {
-  eye: { x: 1.62, y: -1.22, z: 0.9 }, center: { x: 0, y: 0, z: -0.1 }, up: { x: 0, y: 0, z: 1 },
+  eye: { x: 1.62, y: -1.22, z: 0.9 }, center: { x: 0, y: 0, z: -0.19 }, up: { x: 0, y: 0, z: 1 },
 };
 // Plotly's vertical field of view.
 const FOCAL_LENGTH = 1 / Math.tan(Math.PI / 8);

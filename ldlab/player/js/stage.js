@@ -63,6 +63,8 @@ export class Stage {
       panel.describe(this.locked ? { ...specs[place], handles: [] } : specs[place]);
       if (this.row.children[place] !== panel.element) this.row.insertBefore(panel.element, this.row.children[place]);
     });
+    const [main, ...beside] = specs.map((spec) => spec.weight);
+    this.row.classList.toggle("ldl-stacked", beside.length === 2 && main >= beside[0] + beside[1]);
     this.row.classList.toggle("ldl-titled", specs.some((spec) => spec.title));
     // A legend or caption of another height would move the picture under the pointer.
     if (!this.dragging) this.explain(view, theme);

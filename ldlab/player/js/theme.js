@@ -23,7 +23,7 @@ const ROLES = {
   iterate: { hue: "ink", width: 2.25, fill: 0.55, size: 12, rank: 0 },
   trial: { hue: "purple", width: 2, dash: [2, 4], fill: 0.3, symbol: "diamond", size: 11, rank: 1 },
   direction: { hue: "green", width: 3, fill: 0.2, rank: 1 },
-  optimum: { hue: "green", width: 3, fill: 0.25, symbol: "star", size: 19, rank: 1 },
+  optimum: { hue: "green", width: 3, fill: 0.25, symbol: "star", size: 25, rank: 1 },
   data: { hue: "blue", width: 2, fill: 0.45, rank: 3 },
   level: { hue: "mist", words: "slate", width: 1, fill: 0.12, size: 6, rank: 6 },
   guide: { hue: "slate", width: 1.5, dash: [2, 4], fill: 0.08, size: 7, rank: 5 },

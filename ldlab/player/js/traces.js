@@ -93,9 +93,8 @@ function solidTrace(group, style) {
   }
   const trace = { type: "scatter3d", x, y, z, opacity: style.opacity };
   if (shape !== "points") {
-    // WebGL lines come out thinner than their width says.
-    const width = Math.min(style.width, 3.5) * 2;
-    const line = { color: style.color, width, dash: style.dash ? "dash" : "solid" };
+    // WebGL lines come out thinner than their width says, and their dashes as speckles.
+    const line = { color: style.color, width: Math.min(style.width, 3.5) * (style.dash ? 1.1 : 2) };
     return { ...trace, mode: "lines", line, hoverinfo: "skip" };
   }
   const texts = (mark) => mark.points.map((_, at) => richPlotly(hoverText(mark, at)));
