@@ -129,7 +129,7 @@ class Grid:
         return replace(self, lines=self.lines | {target: values})
 
     def _check_cells(self) -> None:
-        filled = [
+        filled: list[tuple[str, Sequence[float]]] = [
             (f"Row {i + 1}", (*row.coefficients, row.right)) for i, row in enumerate(self.relations)
         ]
         filled += [(f"Row {k}", v) for k, v in self.lines.items() if k not in ("lower", "upper")]

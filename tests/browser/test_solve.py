@@ -41,7 +41,7 @@ def test_an_uploaded_model_is_solved_with_its_multipliers_by_name(app):
     expect(alert).not_to_contain_text("Optimal")
     app.settle().button("Solve").click()
     expect(alert).to_contain_text("Infeasible")
-    expect(app.page.get_by_role("gridcell", name="order")).to_be_attached()
+    expect(app.page.get_by_test_id("stDataFrame")).to_contain_text("order")
     app.go_to("Explore").go_to("Solve")
     expect(alert).to_contain_text("Infeasible")
 
