@@ -13,14 +13,15 @@ _INTERIOR = "interior-point"
 _SMOOTH = (1.25, 10.0)
 # Up to this many entries in the constraints, counted as dense, any method is fast.
 _FEW_ENTRIES = 10_000
+_FEW_VARIABLES = 12
 
 
 def preferences(problem: Problem) -> tuple[str, ...]:
     """Methods that do not apply are passed over, and a later one runs only if an earlier stalls."""
     if isinstance(problem, Inequalities):
-        if problem.least_norm and not _is_sparse(problem):
+        if problem.least_norm and problem.n <= _FEW_VARIABLES:
             return "ketabchi-moosaei", _INTERIOR
-        return "han", _INTERIOR
+        return "han", _INTERIOR, "ketabchi-moosaei"
     if not isinstance(problem, Fit | MinNorm | QuadraticProgram):
         return _INTERIOR, "simplex"
     if _is_sparse(problem):

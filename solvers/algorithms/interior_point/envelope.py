@@ -10,6 +10,8 @@ the linear programs that they should be. Either way the linearisation reads
 α·de − β·dζ = miss + g·dt, from which de is eliminated entry by entry.
 """
 
+import numpy as np
+
 from solvers.algorithms.interior_point.model import Model, Point
 from solvers.arrays import Array
 from solvers.norms import conjugate
@@ -24,6 +26,7 @@ class Envelope:
         self.offset = weight * point.w[model.normed] - (s_low - s_up) / 2
         """How far w is from where its two slacks put it."""
         p = model.p
+        self._size = zeta if p < 2 else e
         alpha: Array | float
         self.beta: Array | float
         self.g: Array | None = None
@@ -47,6 +50,12 @@ class Envelope:
             self.border = weight * self.skew * self.g * self.inverse
             """The column of dt in the Newton system; `corner` is its diagonal entry."""
             self.corner = float((self.g * self.g) @ (self.total * self.inverse))
+
+    @property
+    def error(self) -> float:
+        """The share by which ζ misses the gradient of the norm."""
+        error = float(np.abs(self.miss / self._size).max())
+        return error if self.g is None else max(error, abs(self.shortfall))
 
     def right_sides(self, k_up: Array, k_low: Array) -> tuple[Array, float]:
         """The terms for the rows of w and of t, when each side has dz = k − (z/s)(de ∓ dw)."""

@@ -21,45 +21,53 @@ class Details:
 
 def _predict(step: Step) -> str:
     length = step.details.length
+    if not step.details.mu:
+        return "There are no inequalities, so Newton's step leads straight to the optimum."
     if length >= 1:
-        return "Newton's step aims straight at the optimum, and no boundary is in its way."
-    return f"Newton's step aims straight at the optimum, but a boundary stops it at {length:.0%}."
+        return "Newton's step aims at μ = 0, the optimum, and no boundary is in its way."
+    return f"Newton's step aims at μ = 0, the optimum, but a slack would reach 0 at {length:.0%}."
 
 
 def _correct(step: Step) -> str:
+    if not step.details.mu:
+        return "Without inequalities there is no boundary to keep away from."
     target = step.details.sigma * step.details.mu
-    return f"So aim at the central path instead, at the point where μ has fallen to {target:.3g}."
+    return (
+        f"Bend the step toward the central path, to the point where μ has fallen to {target:.3g}."
+    )
 
 
 def _move(step: Step) -> str:
     length, mu = step.details.length, step.details.mu
     if length >= 1:
         return f"Take the whole step, since every slack stays positive; μ is now {mu:.3g}."
-    return f"Take {length:.0%} of the step, stopping just short of a boundary; μ is now {mu:.3g}."
+    return (
+        f"Take {100 * length:.4g}% of the step, so that s and z stay positive; μ is now {mu:.3g}."
+    )
 
 
 PHASES = (
     Phase(
         "start",
-        "start with slacks s > 0 and multipliers z > 0",
-        "Give every inequality a positive slack and a positive multiplier; μ is their mean product.",
+        "start with s > 0 and z > 0",
+        "Give each inequality a positive slack s and multiplier z; μ is the mean of s·z.",
     ),
-    Phase("predict", "predict: Newton's step toward s·z = 0", _predict),
-    Phase("correct", "correct: aim at the central path, s·z = σμ", _correct),
-    Phase("move", "move, keeping s > 0 and z > 0; repeat", _move),
+    Phase("predict", "predict: aim at s·z = 0", _predict),
+    Phase("correct", "correct: aim at s·z = σμ instead", _correct),
+    Phase("move", "move, keeping s, z > 0; repeat", _move),
     Phase(
         "land",
-        "when μ is tiny, land on the active constraints",
+        "if μ is tiny, land on the boundary",
         "The slacks that are vanishing show which constraints bind; one more step lands on them.",
     ),
     Phase(
         "relax",
-        "if stuck: relax the rows as little as possible",
+        "if stuck, relax the constraints",
         "The path leads nowhere, so find how far the constraints must give way to admit a point.",
     ),
     Phase(
         "ray",
-        "if they need no relaxing: look for a ray",
-        "A feasible point exists, so look for a direction in which the objective improves for ever.",
+        "if they can hold, look for a ray",
+        "Look for a direction that nothing blocks, in which the objective improves for ever.",
     ),
 )

@@ -120,6 +120,10 @@ class Model:
         origin = np.concatenate([self.nearest, self.A @ self.nearest - self.b])
         self.near = self.sign * (origin[self.index] - self.bound) <= _FAR * self.usual
 
+    def mu_unit(self, point: Point) -> float:
+        """What turns μ into the units of the objective, which below p = 2 is Σ|w|^p / p."""
+        return self.cost_unit * (point.t ** (self.p - 1) if self.p < 2 else 1.0)
+
     def gathered(self, values: Array) -> Array:
         """For each entry of w, the sum of the values at its bounds."""
         return np.bincount(self.index, values, self.n + self.m).astype(float, copy=False)

@@ -13,6 +13,7 @@ from solvers.algorithms.interior_point.system import Errors
 from solvers.arrays import Array
 from solvers.linalg.saddle_point import quick_factor, stable_factor
 from solvers.norms import norm
+from solvers.problems import Problem
 
 _PATIENCE = 12
 _MANY = 3
@@ -32,6 +33,26 @@ class Move:
     """Of the primal and the dual step."""
 
 
+def central_path(problem: Problem, mus: Array) -> Array:
+    """The point of the central path for each μ, one in a row, and NaN where none was found."""
+    points = np.full((len(mus), problem.n), np.nan)
+    with np.errstate(all="ignore"):
+        path = Path(Model(problem))
+        start = path.here
+        if not start.gap or not path.centre(start.point.mu, 0.01):
+            return points
+        start, scaled = path.here, mus / path.model.mu_unit(start.point)
+        rising = np.argsort(scaled)
+        split = np.searchsorted(scaled[rising], start.point.mu)
+        for outwards in (rising[split:], rising[:split][::-1]):
+            path.here = start
+            for k in outwards:
+                if not path.centre(scaled[k], 1e-3):
+                    break
+                points[k] = path.model.x(path.here.point.w)
+    return points
+
+
 class Path:
     """The iterates for one model. `here` describes the current one."""
 
@@ -46,6 +67,8 @@ class Path:
         self.before = start
         self.lifts = self.factor.regularisation, self.factor.regularisation
         self.failures = 0
+        self.early_sigma = 0.0
+        """The least σ while the gap is wide."""
         self.scale = self.here.gap + abs(self.here.value)
         """The size of the objective at the start."""
         self.has_loss = model.m > model.hard
@@ -65,15 +88,19 @@ class Path:
         here = self.here
         return here.primal_error / here.primal_size, here.dual_error / here.dual_size
 
+    @property
+    def error(self) -> float:
+        return max(self.gap, *self.infeasibility)
+
     def start_inside(self) -> None:
         """Move the start onto the central path, if there is one."""
         start = self.here
-        if start.gap and not self.centre(start.point.mu):
+        if start.gap and not self.centre(3 * start.point.mu, 0.01):
             self.here = start
 
-    def centre(self, mu: float) -> bool:
+    def centre(self, mu: float, within: float) -> bool:
         """Go to the central path's point for this μ, and say whether it was reached."""
-        for _ in range(_PATIENCE):
+        for _ in range(20):
             here, point = self.here, self.here.point
             try:
                 here.factorise(self.factor, self.lifts)
@@ -83,8 +110,10 @@ class Path:
             lengths = self._reach(direction, 0.9)
             self.here = Newton(self.model, point.moved(direction, *lengths))
             products = self.here.point.s * self.here.point.z
-            if min(lengths) == 1 and np.abs(products - mu).max() <= 0.01 * mu:
-                return True
+            if min(lengths) == 1 and np.abs(products - mu).max() <= within * mu:
+                envelope = self.here.envelope
+                if envelope is None or envelope.error <= within:
+                    return True
         return False
 
     def moves(self, sigma: float | None = None) -> Iterator[Move]:
@@ -158,11 +187,19 @@ class Path:
             self.lifts = self.factor.regularisation, self.factor.regularisation
         return not is_unstable
 
+    def _accuracy(self) -> float:
+        """The relative error that a direction may have."""
+        here = self.here
+        # A fit's dual vector has to be orthogonal to the columns almost to rounding.
+        share = (1e-6 if self.has_loss else 1e-4) * self.gap
+        # An error in one side's conditions, times the other side's variables, counts as gap.
+        harmless = 0.01 * here.gap / (here.primal_size * here.dual_size)
+        return max(min(share, harmless, 1e-7), 1e-15)
+
     def _attempt(self, sigma: float | None) -> tuple[Move, Errors]:
         here, point = self.here, self.here.point
         here.factorise(self.factor, self.lifts)
-        # A fit's dual vector has to be orthogonal to the columns almost to rounding.
-        accuracy = min(max((1e-6 if self.has_loss else 1e-4) * self.gap, 1e-15), 1e-7)
+        accuracy = self._accuracy()
         products, mu = point.s * point.z, point.mu
         predictor, _ = here.direction(-products)
         primal, dual = self._reach(predictor, 1.0)
@@ -171,6 +208,7 @@ class Path:
         if sigma is None:
             left = float((point.s + primal * predictor.s) @ (point.z + dual * predictor.z))
             sigma = min(max(left / here.gap, 1e-3), 1.0) ** 3 if mu else 0.0
+            sigma = max(sigma, self.early_sigma) if self.gap > 0.01 else sigma
             change -= (
                 predictor.s * predictor.z * (1.0 if min(primal, dual) > 0.1 else primal * dual)
             )

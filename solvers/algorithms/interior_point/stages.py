@@ -21,7 +21,7 @@ from solvers.step import Farkas, Ray, Step
 
 # Up to this many variables and rows, the exact vertex is worth one more factorisation.
 _SMALL = 100
-# Up to this many variables the run starts on the central path, where it is easiest to follow.
+# Up to this many variables the run keeps near the central path, where a picture explains it.
 _DRAWN = 3
 # At this gap the signs of most residuals of a fit are settled.
 _ROUGH = 1e-2
@@ -49,8 +49,10 @@ class _Stages:
                 yield Step(self.iteration, "land", x, Details())
         model, watch = Model(problem), Watch(problem, self.settings.tol)
         path = Path(model, x0)
-        if x0 is None and problem.n <= _DRAWN:
-            path.start_inside()
+        if problem.n <= _DRAWN:
+            path.early_sigma = 0.35
+            if x0 is None:
+                path.start_inside()
         steps = self._follow(path, watch)
         if is_worth_screening(problem):
             assert isinstance(problem, Fit)
@@ -83,36 +85,37 @@ class _Stages:
 
     def _follow(self, path: Path, watch: Watch) -> Iterator[Step]:
         model, tol = path.model, self.settings.tol
-        # A norm may be 0 at the least squares start.
+        # The least squares start may fit exactly, or be the answer where there are no bounds.
         is_plain = not model.hard or not model.bounds
-        yield self._step("start", path, check=is_plain and model.problem.kind != "lp")
+        step = self._step("start", path, check=False)
+        yield replace(step, check=is_plain and model.problem.kind != "lp")
         is_small = model.n + model.m <= _SMALL
+        may_land = model.p in (1, 2, math.inf) and len(path.here.point.s) > 0
         close = 0
         for move in path.moves(self.sigma):
             self.iteration += 1
             if self.settings.detailed:
-                yield from self._aims(model, move)
-            worst = max(path.gap, *path.infeasibility)
-            may_land = model.p in (1, 2, math.inf) and len(move.origin.s) > 0
-            landing = path.landing() if may_land and is_small and worst <= 10 * tol else None
+                yield from self._aims(model, move, step.gap)
             close += path.gap <= 10 * tol
             # On a smooth norm x is only as accurate as the root of the gap, so go a little further.
             is_close = close > (2 if is_small and not may_land and path.gap > tol**1.5 else 0)
+            landing = path.landing() if may_land and is_small and path.error <= 10 * tol else None
             step = self._step("move", path, move, check=is_close and landing is None)
             yield replace(step, evidence=proof) if (proof := watch.farkas(path, move)) else step
-            if may_land and not is_small and worst <= 0.01 * tol:
+            if may_land and not is_small and path.error <= 0.01 * tol:
                 landing = path.landing()
             if landing is not None:
-                yield Step(
-                    self.iteration, "land", model.x(landing.w), Details(), model.dual(landing)
-                )
+                x, dual = model.x(landing.w), model.dual(landing)
+                yield Step(self.iteration, "land", x, Details(), dual)
                 if not step.check:
                     yield replace(step, check=True)
             if watch.gives_up(path, move):
-                if watch.direction is not None:
-                    ray = Ray(model.x(move.origin.w), watch.direction)
-                    yield Step(self.iteration, "ray", ray.point, Details(), None, ray, check=False)
+                if watch.direction is not None and watch.feasible is not None:
+                    yield self._ray(step.x, Ray(watch.feasible, watch.direction))
                 return
+
+    def _ray(self, x: Array, ray: Ray) -> Step:
+        return Step(self.iteration, "ray", x, Details(), evidence=ray, check=False)
 
     def _screen(self, screen: Screen) -> Iterator[Step]:
         """Solve smaller fits until one has the rows that matter, or they stop being small."""
@@ -131,22 +134,22 @@ class _Stages:
             else:
                 return
 
-    def _aims(self, model: Model, move: Move) -> Iterator[Step]:
+    def _aims(self, model: Model, move: Move, gap: float) -> Iterator[Step]:
         origin = move.origin
-        x, mu = model.x(origin.w), origin.mu * model.cost_unit
+        x, mu = model.x(origin.w), origin.mu * model.mu_unit(origin)
         aim = model.x(origin.w + move.predictor.w)
         details = Details(mu, length=move.predicted_length, aim=aim)
-        yield Step(self.iteration, "predict", x, details, check=False)
+        yield Step(self.iteration, "predict", x, details, check=False, gap=gap)
         details = Details(mu, move.sigma, aim=model.x(origin.w + move.corrector.w))
-        yield Step(self.iteration, "correct", x, details, check=False)
+        yield Step(self.iteration, "correct", x, details, check=False, gap=gap)
 
     def _step(self, phase: str, path: Path, move: Move | None = None, *, check: bool) -> Step:
         model, point = path.model, path.here.point
         sigma, length = (move.sigma, move.lengths[0]) if move else (None, None)
-        details = Details(point.mu * model.cost_unit, sigma, length, *path.infeasibility)
+        details = Details(point.mu * model.mu_unit(point), sigma, length, *path.infeasibility)
         x, dual = model.x(point.w), model.dual(point)
         # Until the certificate is asked, the method's own estimate stands for the gap.
-        gap = math.nan if check else max(path.gap, *path.infeasibility)
+        gap = math.nan if check else path.error
         return Step(self.iteration, phase, x, details, dual, check=check, gap=gap)
 
     def _settle(self, watch: Watch, *, careful: bool) -> Iterator[Step]:
@@ -156,10 +159,9 @@ class _Stages:
         if x is None or not isinstance(problem, LinearProgram | QuadraticProgram):
             return
         if watch.direction is not None:
-            yield Step(self.iteration, "ray", x, Details(), None, Ray(x, watch.direction), False)
+            yield self._ray(x, Ray(x, watch.direction))
         for path, point in self._ends(steepest_ray(problem, watch.certifier.rows.units), careful):
-            ray = Ray(x, path.model.x(point.w))
-            yield Step(self.iteration, "ray", x, Details(), evidence=ray, check=False)
+            yield self._ray(x, Ray(x, path.model.x(point.w)))
 
     def _relax(self, certifier: Certifier, careful: bool) -> Generator[Step, None, Array | None]:
         """Offer Farkas vectors, until a feasible point is found."""
@@ -181,8 +183,7 @@ class _Stages:
         for _ in path.moves():
             self.iteration += 1
             yield path, path.here.point
-            worst = max(path.gap, *path.infeasibility)
-            if worst <= 1e-6 and (landing := path.landing()) is not None:
+            if path.error <= 1e-6 and (landing := path.landing()) is not None:
                 yield path, landing
             if path.here.gap <= 1e-22 * path.scale:
                 return

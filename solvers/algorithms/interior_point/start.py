@@ -36,10 +36,7 @@ def starting_point(model: Model, factor: Factor, x0: Array | None = None) -> Poi
         return _with_envelope(model, w, s if is_inside else _lifted(s, near, usual), usual)
 
     gradient = model.q if model.P is None else model.q + model.P @ x
-    if model.is_soft:
-        y = y * model.softness
-    else:
-        y = factor.solve(-gradient, np.zeros(m))[1]
+    y = y * model.softness if model.is_soft else factor.solve(-gradient, np.zeros(m))[1]
     if not model.bounds:
         return Point(w, y, s, s)
     slope = gradient + model.At @ y

@@ -23,6 +23,8 @@ class Watch:
         self.problem, self.tol = problem, tol
         self.direction: Array | None = None
         """A ray's direction, once one has been seen."""
+        self.feasible: Array | None = None
+        """The first iterate that met the constraints."""
         self._alarms = 0
 
     @cached_property
@@ -33,10 +35,12 @@ class Watch:
         model, here = path.model, path.here
         if not model.hard or path.infeasibility[0] <= 1e-13:
             return None
-        point = here.point
-        conflict = (model.sign * model.bound) @ point.z[: model.bounds] - model.b @ point.y
+        point, hard = here.point, slice(model.hard)
+        conflict = (model.sign * model.bound) @ point.z[: model.bounds]
+        conflict -= model.b[hard] @ point.y[hard]
+        pull = here.pull + model.At @ (model.softness * point.y) if model.is_soft else here.pull
         # Any feasible point is about this many times as long as the iterate, or longer.
-        remoteness = conflict / (length(here.pull) * here.primal_size)
+        remoteness = conflict / (length(pull) * here.primal_size)
         self._alarms += bool(remoteness > 1e4)
         if remoteness > 10 or move.lengths[0] < 0.05 or not model.bounds:
             for candidate in (point, move.corrector):
@@ -48,6 +52,8 @@ class Watch:
     def gives_up(self, path: Path, move: Move) -> bool:
         """Whether following the path any further is pointless."""
         model = path.model
+        if self.feasible is None and move.lengths[0] == 1:
+            self.feasible = model.x(path.here.point.w)
         dx = move.corrector.w[: model.n]
         is_running = model.q @ dx < 0 and length(dx) > length(move.origin.w[: model.n])
         if is_running and path.infeasibility[1] > 1e-13:
