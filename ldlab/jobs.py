@@ -8,6 +8,7 @@ from typing import Any
 
 from ldlab import hosting
 from solvers import ProblemError, Result, Step, solve
+from solvers.diagnosis import Finding, diagnose
 from solvers.problems import Problem
 
 _LOG = logging.getLogger(__name__)
@@ -25,6 +26,8 @@ class Job:
         self.started: float | None = None
         """None while it waits for its turn."""
         self.result: Result | None = None
+        self.warnings: list[Finding] = []
+        """Why it ended short, if it did."""
         self.error = ""
         self._kept: list[Step] = []
         self._latest: Step | None = None
@@ -61,6 +64,8 @@ class Job:
             limit, see = self.time_limit, self._see
             result = solve(self.problem, time_limit=limit, callback=see, **self.arguments)
             self.result = replace(result, steps=tuple(self.steps))
+            if not result.status.is_verdict:
+                self.warnings = [found for found in diagnose(self.result) if found.warning]
         except ProblemError as error:
             self.error = str(error)
         except MemoryError:

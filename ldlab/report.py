@@ -9,6 +9,7 @@ import scipy.sparse as sp
 
 from ldlab.wording import number_text
 from solvers import Inequalities, Result
+from solvers.algorithms.han import is_unique
 from solvers.arrays import Array, Matrix
 from solvers.certificates import Optimality
 from solvers.formats import row_text
@@ -17,6 +18,8 @@ from solvers.step import Farkas, Ray
 
 # A slack below this share of its row's size counts as 0, as it does in a certificate.
 _TIGHT = 1e-6
+# Deciding uniqueness takes a dense factorisation, at every rerun of the page.
+_MOST_FOR_UNIQUENESS = 100
 
 
 class Constraint(NamedTuple):
@@ -40,7 +43,17 @@ def proof_in_words(result: Result) -> list[str]:
             "constraint ever tightens, and the objective improves at a steady rate.",
             "Both were checked against the data as you gave it.",
         ]
-    return list(_optimality_in_words(proof, result))
+    return [*_optimality_in_words(proof, result), *_uniqueness_in_words(result)]
+
+
+def _uniqueness_in_words(result: Result) -> list[str]:
+    problem = result.problem
+    if not isinstance(problem, Inequalities) or problem.least_norm or not result.status.is_verdict:
+        return []
+    unique = is_unique(problem, result.x) if problem.n <= _MOST_FOR_UNIQUENESS else None
+    if unique is None:
+        return []
+    return ["No other point is as good." if unique else "Other points have the same violations."]
 
 
 def _optimality_in_words(proof: Optimality, result: Result) -> Iterator[str]:

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from ldlab.widgets import solve_view
+from ldlab.widgets.findings import show_findings
 from ldlab.widgets.frame import tool_bar
 from ldlab.widgets.messages import plain
-from ldlab.widgets.solve_controls import current_job, solve_controls
+from ldlab.widgets.solve_controls import apply_advice, current_job, solve_controls
 from ldlab.widgets.sources import GENERATE, problem_source
 
 tools = tool_bar()
@@ -29,6 +30,7 @@ with output.container(gap="xsmall"):
         st.error(plain(job.error))
     else:
         solve_view.verdict(job.result)
+        show_findings(job.warnings, apply_advice, "finding")
         solve_view.plots(job.result)
         solve_view.tables(job.result)
         with tools:

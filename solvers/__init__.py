@@ -1,12 +1,14 @@
-"""Least distance problems, solved step by step and with proof."""
+"""Least distance problems, solved step by step and with proof.
 
-import importlib
-from typing import Any
+The names here are the public interface. The modules beneath may change between releases.
+"""
 
 from solvers.algorithms.table import methods
+from solvers.diagnosis import diagnose, race, register, replay, sweep
 from solvers.driver import solve, steps
 from solvers.errors import ProblemError
 from solvers.examples import example, example_names
+from solvers.formats import from_dict, load, parse
 from solvers.problems import Fit, Inequalities, LinearProgram, MinNorm, QuadraticProgram
 from solvers.result import Result, Status
 from solvers.step import Step
@@ -21,17 +23,17 @@ __all__ = [
     "Result",
     "Status",
     "Step",
+    "diagnose",
     "example",
     "example_names",
+    "from_dict",
+    "load",
     "methods",
+    "parse",
+    "race",
+    "register",
+    "replay",
     "solve",
     "steps",
+    "sweep",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    if name in ("parse", "load", "from_dict"):
-        return getattr(importlib.import_module("solvers.formats"), name)
-    if name in ("diagnose", "register", "race", "sweep", "replay"):
-        return getattr(importlib.import_module("solvers.diagnosis"), name)
-    raise AttributeError(name)

@@ -13,7 +13,7 @@ from solvers.arrays import as_number, as_vector
 from solvers.certificates import Certifier, Optimality, checked_farkas, checked_ray
 from solvers.errors import ProblemError
 from solvers.method import Method, Settings, Steps
-from solvers.problems import Problem
+from solvers.problems import Problem, checked_problem
 from solvers.progress import Progress, merit
 from solvers.result import Result, Status
 from solvers.step import Farkas, Ray, Step
@@ -73,7 +73,9 @@ def _solved(
         run = _Run(request, chosen, {} if results else options, callback)
         recorded = keep(run.steps())
         results.append(replace(run.result(), steps=recorded))
-        if results[-1].status != Status.STALLED or results[-1].interrupted:
+        status = results[-1].status
+        own_limit = status == Status.ITERATION_LIMIT and request.max_iter is None
+        if results[-1].interrupted or not (status == Status.STALLED or own_limit):
             break
     last = results[-1]
     if last.status.is_verdict or len(results) == 1:
@@ -105,15 +107,6 @@ class _Request:
     time_limit: float
     started: float
     certifier: Certifier
-
-
-def checked_problem(problem: Any) -> Problem:
-    if not isinstance(problem, Problem):
-        raise ProblemError(
-            f"Expected a problem, not {type(problem).__name__}; "
-            "make one with parse, load, from_dict or a class such as Fit."
-        )
-    return problem
 
 
 def checked_tol(tol: Any) -> float:

@@ -23,8 +23,8 @@ from solvers.arrays import (
     stack,
 )
 from solvers.constraints import Constraints, as_bounds, with_crossed_bounds_as_rows
+from solvers.definite import is_semidefinite
 from solvers.errors import ProblemError
-from solvers.linalg.definite import is_semidefinite
 from solvers.norms import as_p, norm
 
 
@@ -238,6 +238,15 @@ class LinearProgram(Problem):
 KINDS: dict[str, type[Problem]] = {
     kind.kind: kind for kind in (Fit, MinNorm, Inequalities, QuadraticProgram, LinearProgram)
 }
+
+
+def checked_problem(problem: Any) -> Problem:
+    if not isinstance(problem, Problem):
+        raise ProblemError(
+            f"Expected a problem, not {type(problem).__name__}; "
+            "make one with parse, load, from_dict or a class such as Fit."
+        )
+    return problem
 
 
 def _width(name: str, matrix: Any) -> int:

@@ -12,6 +12,7 @@ from ldlab.widgets.sources import Source
 from solvers import ProblemError, methods
 from solvers.algorithms.table import method_named
 from solvers.arrays import as_number
+from solvers.diagnosis import Finding
 
 # A solve this quick is shown finished, without a progress bar flashing by.
 _BLINK_SECONDS = 0.25
@@ -62,6 +63,21 @@ def solve_controls(source: Source) -> None:
         state["job"] = (source.key, job)
         job.wait(_BLINK_SECONDS)
         st.rerun()
+
+
+def apply_advice(finding: Finding) -> None:
+    """Put a finding's remedy into the settings, and solve again."""
+    remedy, state = finding.remedy, st.session_state
+    assert remedy is not None
+    state["solve-method"] = remedy.method
+    for option in method_named(remedy.method).options if remedy.method != "auto" else ():
+        value = remedy.options.get(option.name, option.default if option.choices else "")
+        state[f"solve-{remedy.method}-{option.name}"] = str(value)
+    seconds = remedy.time_limit and min(remedy.time_limit, hosting.MAX_SECONDS)
+    for name, limit in {"tol": remedy.tol, "max_iter": remedy.max_iter, "seconds": seconds}.items():
+        if limit:
+            state[f"solve-{name}"] = f"{limit:.12g}"
+    state["solve-again"] = True
 
 
 def _seconds(typed: str) -> float:

@@ -1,47 +1,63 @@
 """The table of methods, and what applies to what."""
 
-import importlib
-import importlib.util
 from collections.abc import Iterator
 
+from solvers.algorithms import (
+    auto,
+    bahi,
+    bahi_equalities,
+    bahi_inequalities,
+    block_pivoting,
+    closed_form,
+    cutting_plane,
+    generalized_dual,
+    han,
+    hildreth,
+    interior_point,
+    irls,
+    ketabchi_moosaei,
+    lawson_hanson,
+    newton,
+    projective,
+    simplex,
+)
 from solvers.errors import ProblemError
 from solvers.method import Method
-from solvers.problems import Problem
+from solvers.problems import Problem, checked_problem
 
-_BUILT_IN = (
-    "bahi",
-    "bahi-equalities",
-    "bahi-inequalities",
-    "lawson-hanson",
-    "cutting-plane",
-    "closed-form",
-    "generalized-dual",
-    "hildreth",
-    "han",
-    "ketabchi-moosaei",
-    "projective",
-    "simplex",
-    "irls",
-    "newton",
-    "interior-point",
-    "block-pivoting",
-)
+_BUILT_IN: dict[str, Method] = {
+    method.name: method
+    for method in (
+        bahi.METHOD,
+        bahi_equalities.METHOD,
+        bahi_inequalities.METHOD,
+        lawson_hanson.METHOD,
+        cutting_plane.METHOD,
+        closed_form.METHOD,
+        generalized_dual.METHOD,
+        hildreth.METHOD,
+        han.METHOD,
+        ketabchi_moosaei.METHOD,
+        projective.METHOD,
+        simplex.METHOD,
+        irls.METHOD,
+        newton.METHOD,
+        interior_point.METHOD,
+        block_pivoting.METHOD,
+    )
+}
 _added: dict[str, Method] = {}
 
 
-def _module(name: str) -> str:
-    return "solvers.algorithms." + name.replace("-", "_")
-
-
 def method_names() -> list[str]:
-    return [name for name in _BUILT_IN if importlib.util.find_spec(_module(name))] + list(_added)
+    return [*_BUILT_IN, *_added]
 
 
 def method_named(name: str) -> Method:
     if name not in method_names():
         known = ", ".join(method_names())
         raise ProblemError(f"Unknown method {name!r}. The methods are auto, {known}.")
-    return _added.get(name) or importlib.import_module(_module(name)).METHOD
+    return _BUILT_IN.get(name) or _added[name]
 
 
 def is_built_in(name: str) -> bool:
@@ -57,16 +73,15 @@ def add_method(method: Method) -> None:
 
 def methods(problem: Problem) -> list[str]:
     """The names of the methods that apply to the problem."""
+    checked_problem(problem)
     return [name for name in method_names() if method_named(name).why_not(problem) is None]
 
 
 def methods_to_try(problem: Problem, name: str) -> Iterator[Method]:
     """The named method, or for "auto" the methods to try in turn."""
     if name == "auto":
-        preferences = importlib.import_module("solvers.algorithms.auto").preferences
-        for choice in preferences(problem):
-            if method_named(choice).why_not(problem) is None:
-                yield method_named(choice)
+        preferred = map(method_named, auto.preferences(problem))
+        yield from (method for method in preferred if method.why_not(problem) is None)
         return
     method = method_named(name)
     if reason := method.why_not(problem):

@@ -9,9 +9,9 @@ from solvers.algorithms.table import methods
 from solvers.diagnosis.finding import Finding
 from solvers.diagnosis.reading import diagnose
 from solvers.diagnosis.recording import within_memory
-from solvers.driver import checked_problem, solve_keeping
+from solvers.driver import solve_keeping
 from solvers.errors import ProblemError
-from solvers.problems import Fit, MinNorm, Problem
+from solvers.problems import Fit, MinNorm, Problem, checked_problem
 from solvers.result import Result
 
 Entry = str | Mapping[str, Any]

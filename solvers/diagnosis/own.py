@@ -17,10 +17,10 @@ from solvers.certificates import Certifier
 from solvers.constraints import Dual
 from solvers.diagnosis.recording import ITERATE
 from solvers.diagnosis.reference import reference
-from solvers.driver import checked_problem, checked_tol, solve
+from solvers.driver import checked_tol, solve
 from solvers.errors import ProblemError
 from solvers.method import Method, Option, Phase, Settings, Steps
-from solvers.problems import KINDS, Problem
+from solvers.problems import KINDS, Problem, checked_problem
 from solvers.progress import Progress
 from solvers.result import Result, Status
 from solvers.step import Step

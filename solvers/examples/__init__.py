@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from solvers.errors import ProblemError
+from solvers.formats import parse
 from solvers.problems import Problem
 
 _FOLDER = Path(__file__).parent
@@ -50,8 +51,6 @@ def example_names() -> list[str]:
 
 def example(name: str) -> Problem:
     """A built-in problem."""
-    from solvers.formats import parse
-
     return parse(example_card(name).text)
 
 

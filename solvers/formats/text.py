@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from solvers.arrays import Matrix
+from solvers.definite import is_semidefinite
 from solvers.errors import ProblemError
 from solvers.formats import limits
 from solvers.formats.names import family, natural_order
@@ -17,7 +18,6 @@ from solvers.formats.reading import Reading, summary
 from solvers.formats.statements import Relation, Statements, read_statements
 from solvers.formats.tokens import LINE_BREAK
 from solvers.formats.writing import norm_phrase
-from solvers.linalg.definite import is_semidefinite
 from solvers.norms import as_p
 from solvers.problems import Fit, Inequalities, LinearProgram, MinNorm, Problem, QuadraticProgram
 
