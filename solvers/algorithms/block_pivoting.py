@@ -130,7 +130,8 @@ def _least_norm(problem: MinNorm, settings: Settings) -> Steps:
         if settings.detailed or event.kind != "retreat":
             block, dual = _block(event.free, event.was_free), rows.dual(weights(event.point))
             check = G.size <= _MOST_ENTRIES_FOR_BOUNDS and bool(block.held or block.released)
-            yield Step(iteration, event.kind, place(event.point), block, dual, check=check)
+            x = place(event.point if event.kind == "retreat" else event.trial)
+            yield Step(iteration, event.kind, x, block, dual, check=check)
     return (yield from _finish(rows, u, iteration))
 
 
@@ -172,15 +173,17 @@ def _phases(problem: Problem) -> tuple[Phase, ...]:
 
     def solved(step: Step) -> str:
         if is_fit:
-            return f"Least squares in the free variables ({step.details.free}), whatever the signs."
-        return f"Go to the nearest point on the constraints that bind ({step.details.free})."
+            return "Solve least squares in the free variables, whatever signs come out."
+        return "A free multiplier means a binding constraint. Go to the nearest point on all those."
 
     def exchanged(step: Step) -> str:
         held, released = step.details.held, step.details.released
         if not held + released:
             return f"No free {noun} is negative and no held one should rise: nothing to exchange."
-        why = "that would improve the fit" if is_fit else "for broken constraints"
-        return f"All at once: hold {some(held)} that went negative, and release {released} {why}."
+        why = "that would improve the fit" if is_fit else "to mend what is broken"
+        moves = [f"hold {some(held)} that went negative"] * bool(held)
+        moves += [f"free {some(released)} {why}"] * bool(released)
+        return f"Correct every wrong guess at once: {', and '.join(moves)}."
 
     def released(step: Step) -> str:
         count = step.details.released
@@ -204,13 +207,13 @@ def _phases(problem: Problem) -> tuple[Phase, ...]:
         Phase("exchange", "hold all z_{j} < 0;  free all that should rise", exchanged),
         Phase(
             "retreat",
-            f"if that cycles: move toward z, keeping {v} ≥ 0",
+            f"on a cycle: move toward z, keep {v} ≥ 0",
             lambda step: (
                 f"Exchanging everything is not safe here. Move toward z only while that helps, "
                 f"and hold {some(step.details.held)} at 0."
             ),
         ),
-        Phase("release", f"    or, if z ≥ 0: {v} ← z and free a block", released),
+        Phase("release", f"or, if z ≥ 0: {v} ← z and free a block", released),
         Phase("refine", "correct the rounding;  by QR if that fails", refined),
     )
 

@@ -205,6 +205,14 @@ def test_from_a_given_start_the_norm_falls_at_every_step(p):
     assert result.x == pytest.approx(newton(problem).x, abs=1e-5)
 
 
+@pytest.mark.parametrize("p", [1.2, 3, 20])
+@pytest.mark.parametrize("make", [generated.gaussian_fit, generated.least_distance])
+def test_no_bound_on_the_way_passes_the_optimum(make, p):
+    for seed in range(5):
+        result = newton(make(30, 4, seed).with_p(p), record=True)
+        assert max(step.lower_bound for step in result.steps) <= result.objective * (1 + 1e-9)
+
+
 def test_p_doubles_in_stages():
     steps = newton(generated.gaussian_fit(30, 4).with_p(50), record=True).steps
     assert sorted({step.details.p for step in steps[1:]}) == [2, 4, 8, 16, 32, 50]

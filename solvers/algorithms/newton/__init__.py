@@ -8,6 +8,7 @@ where v_j counts only on the side that the sign of x_j allows. Its dual vector i
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -38,12 +39,12 @@ def _run(problem: Problem, settings: Settings) -> Steps:
 
 
 def _is_premature(made: Iteration, tol: float) -> bool:
-    """Whether the newest multipliers should be kept back for one iteration.
+    """Whether to go on for one more iteration without asking for a verdict.
 
-    They prove a gap of about the decrement squared. A gap of tol pins x down to √tol only, and
-    one more iteration squares that error.
+    The gap is now about the decrement squared. A gap of tol pins x down to √tol only, and one more
+    iteration squares that error.
     """
-    return made.exponent != 2 and 100 * tol < made.decrement < 10 * math.sqrt(tol)
+    return made.settled and made.exponent != 2 and 100 * tol < made.decrement < 10 * math.sqrt(tol)
 
 
 def _fit(problem: Fit, settings: Settings) -> Steps:
@@ -52,17 +53,18 @@ def _fit(problem: Fit, settings: Settings) -> Steps:
     if settings.x0 is not None:
         x = np.maximum(settings.x0, problem.constraints.lower)
         start = x * columns.units
-    dual = Dual(residual=0 * problem.b)
-    yield Step(0, "start", x, dual=dual)
+    yield Step(0, "start", x, dual=Dual(residual=0 * problem.b))
     source = iterations(Powers(columns, problem.p, offset=problem.b), settings.detailed, start)
     for iteration, made in enumerate(source, 1):
-        stride = Stride(made.exponent, made.decrement, made.length, made.full_step / columns.units)
+        stride = Stride(made.exponent, made.decrement, full_step=made.full_step / columns.units)
         if settings.detailed:
             yield Step(iteration, "model", x, stride, check=False, condition=made.condition)
-        x, newest = made.z / columns.units, Dual(residual=made.y)
-        offered = dual if _is_premature(made, settings.tol) else newest
-        yield Step(iteration, "search", x, stride, offered)
-        dual = newest
+        x, stride = made.z / columns.units, replace(stride, length=made.length)
+        step = Step(iteration, "search", x, stride, Dual(residual=made.y))
+        if _is_premature(made, settings.tol):
+            bound = -float(made.y @ problem.b) / (norm(made.y, conjugate(problem.p)) or 1.0)
+            step = replace(step, check=False, lower_bound=bound)
+        yield step
         if problem.p == 2 and iteration == _MOST_REPEATS:
             break
     return _STUCK
@@ -96,8 +98,8 @@ class _DualRows:
 
 
 def _least_norm(problem: MinNorm, settings: Settings) -> Steps:
-    c, x0, dual = problem.constraints, settings.x0, Dual()
-    yield Step(0, "start", np.zeros(problem.n) if x0 is None else x0, dual=dual)
+    c, x0 = problem.constraints, settings.x0
+    yield Step(0, "start", np.zeros(problem.n) if x0 is None else x0, dual=Dual())
     rows = _DualRows(c)
     columns = Columns(rows.transposed(), rows.signed)
     linear = rows.b / columns.units
@@ -105,7 +107,7 @@ def _least_norm(problem: MinNorm, settings: Settings) -> Steps:
     reach = linear / lengths
     size = norm(np.where(rows.signed, np.minimum(reach, 0.0), reach), math.inf)
     if size == 0:
-        yield Step(0, "start", np.zeros(problem.n), dual=dual)
+        yield Step(0, "start", np.zeros(problem.n), dual=Dual())
         return "The origin is feasible."
     # The rows of the iteration are A'z = −v, so the sides are mirrored.
     sides = np.where(c.upper == 0, 0.0, -np.inf), np.where(c.lower == 0, 0.0, np.inf)
@@ -124,13 +126,16 @@ def _least_norm(problem: MinNorm, settings: Settings) -> Steps:
     source = iterations(powers, settings.detailed, weights=_first_weights(x0, problem.p))
     for iteration, made in enumerate(source, 1):
         p = problem.p if made.exponent == powers.exponent else conjugate(made.exponent)
-        x, stride = -size * made.y, Stride(p, made.decrement, made.length)
+        x, stride = -size * made.y, Stride(p, made.decrement)
         if settings.detailed:
             yield Step(iteration, "model", x, stride, check=False, condition=made.condition)
-        newest = rows.dual(made.z / columns.units)
-        offered = dual if _is_premature(made, settings.tol) else newest
-        yield Step(iteration, "search", x, stride, offered, conflict(made))
-        dual = newest
+        stride, dual = replace(stride, length=made.length), rows.dual(made.z / columns.units)
+        step = Step(iteration, "search", x, stride, dual, conflict(made))
+        if _is_premature(made, settings.tol) and step.evidence is None:
+            z, v = made.rays[0]
+            bound = -float(linear @ z) / norm(powers.counted(v), powers.exponent)
+            step = replace(step, check=False, lower_bound=bound)
+        yield step
     return UNPROVED_CONFLICT if conflict(made) else _STUCK
 
 

@@ -68,6 +68,8 @@ class Iteration:
     y: Array
     decrement: float
     """Twice the share by which the model expects the norm to improve."""
+    settled: bool
+    """Whether the model was minimised to rounding, so that y is dual feasible."""
     rays: tuple[tuple[Array, Array], ...]
     """z and d, each with its rows, in units of their own. Either may prove a dual unbounded."""
     condition: float
@@ -109,7 +111,9 @@ def iterations(
         free = ~columns.signed | (found.x > 0)
         condition = model.gram.condition(free) if detailed else math.nan
         z = moved * size
-        yield Iteration(e, found.x * size, length, z, y / stretch, decrement, rays, condition)
+        yield Iteration(
+            e, found.x * size, length, z, y / stretch, decrement, found.settled, rays, condition
+        )
         record, idle = (decrement, 0) if decrement < record / 2 else (record, idle + 1)
         if e != powers.exponent and (is_first or decrement * e < 1):
             e, y, record = min(powers.exponent, 2 * e), None, math.inf

@@ -13,7 +13,7 @@ class Stride:
     p: float = shown("p of this stage")
     decrement: float = shown("Newton decrement")
     """Twice the share by which the model expects the norm to improve."""
-    length: float = shown("step length")
+    length: float | None = shown("step length", default=None)
     full_step: Array | None = None
     """For a fit, the minimiser of the model."""
 
@@ -25,6 +25,15 @@ def phases(problem: NormProblem) -> tuple[Phase, ...]:
 def _stage(step: Step, p: float) -> str:
     reached = step.details.p
     return "" if reached == p else f" This stage uses p = {reached:.4g}, not {p:g}."
+
+
+def _moved(step: Step) -> str:
+    length = step.details.length
+    if length == 0:
+        return "No point on the line is better."
+    if abs(length - 1) < 5e-3:
+        return "The full Newton step is taken."
+    return f"The best point on the line is at {length:.3g} times Newton's step."
 
 
 def _fit_phases(p: float) -> tuple[Phase, ...]:
@@ -39,21 +48,18 @@ def _fit_phases(p: float) -> tuple[Phase, ...]:
             f"their rows weigh most.{_stage(step, p)}"
         )
 
-    curvature = "(p−1)|r|^{p−2}" if p >= 2 else "chord slopes of r ↦ g"
+    curvature = "|r|^{p−2}" if p >= 2 else "by chords"
     return (
         Phase(
             "start",
             "x ← 0, or the given start",
             lambda step: f"At the start the residual has norm {step.objective:.6g}.",
         ),
-        Phase("model", f"d ← minimum of the quadratic, w = {curvature}", modelled),
+        Phase("model", f"d ← Newton's step, weights {curvature}", modelled),
         Phase(
             "search",
-            "x ← x + t·d, with the t that minimises ‖r‖",
-            lambda step: (
-                f"The best point on the line is at {step.details.length:.3g} times Newton's step. "
-                f"The residual has norm {step.objective:.6g}."
-            ),
+            "x ← x + t·d, t making ‖r‖ least",
+            lambda step: f"{_moved(step)} The residual has norm {step.objective:.6g}.",
         ),
     )
 
@@ -67,7 +73,7 @@ def _dual_phases(p: float) -> tuple[Phase, ...]:
         ),
         Phase(
             "model",
-            "d ← Newton's step on the dual;  read x from it",
+            "d ← Newton's step in u;  read off x",
             lambda step: (
                 "A quadratic stands in for the dual. Its optimum gives an x that meets the "
                 f"rows, of norm {step.objective:.6g}.{_stage(step, p)}"
@@ -75,10 +81,9 @@ def _dual_phases(p: float) -> tuple[Phase, ...]:
         ),
         Phase(
             "search",
-            "u ← u + t·d, with the t that proves most",
+            "u ← u + t·d, t raising the bound most",
             lambda step: (
-                f"The multipliers take {step.details.length:.3g} times Newton's step. "
-                f"No feasible point can be shorter than {step.lower_bound:.6g}."
+                f"{_moved(step)} No feasible point can be shorter than {step.lower_bound:.6g}."
             ),
         ),
     )
