@@ -13,7 +13,7 @@ from solvers.result import Result, Status
 Advice = tuple[str, Remedy | None]
 
 _IN_GENERAL = {
-    "sublinear": "More iterations will buy little.",
+    "sublinear": "Each digit costs more than the last.",
     "linear": "Steps that use curvature converge faster.",
     "zigzag": "Rescale the variables, or take steps that use curvature.",
     "jamming": "The direction must allow for the constraints that are nearly active.",

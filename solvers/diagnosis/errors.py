@@ -18,11 +18,16 @@ class Errors:
     """What is measured, to follow "the"."""
     iterations: Array
     values: Array
-    """Positive and finite."""
+    """The least so far, since the best point is what a run returns. Positive and finite."""
 
     def between(self, first: float, last: float) -> "Errors":
         kept = (self.iterations >= first) & (self.iterations <= last)
         return Errors(self.name, self.iterations[kept], self.values[kept])
+
+    @property
+    def falls(self) -> Array:
+        """How far the logarithm falls in an iteration, from each entry to the next."""
+        return -np.diff(np.log(self.values)) / np.diff(self.iterations)
 
     @property
     def span(self) -> tuple[int, int]:
@@ -44,13 +49,21 @@ def errors_of(history: History) -> Errors:
         last = history.iterations[reached[0] if len(reached) else -1]
         distance = history.distance / (history.distance.max() or 1.0)
         return _cleaned("distance to the optimum", history, distance).between(0, last)
-    return _cleaned("error", history, true)
+    return true_errors(history)
+
+
+def true_errors(history: History) -> Errors:
+    """Up to where they reach the level of rounding."""
+    errors = _cleaned("error", history, true_error(history))
+    lost = errors.iterations[errors.values <= 10 * ROUNDING]
+    return errors.between(0, lost[0]) if len(lost) else errors
 
 
 def proved_error(history: History) -> Array:
     """The larger of the gap and the infeasibility; NaN for a feasible point without a bound."""
     outside = history.infeasibility > min(history.result.tol, 1e-6)
-    return np.fmax(history.gap, np.where(outside, history.infeasibility, math.nan))
+    known = outside | np.isfinite(history.gap)
+    return np.where(known, np.fmax(history.gap, history.infeasibility), math.nan)
 
 
 def true_error(history: History) -> Array:
@@ -68,4 +81,5 @@ def _heads_for_optimum(distance: Array, error: Array) -> bool:
 
 def _cleaned(name: str, history: History, values: Array) -> Errors:
     kept = np.isfinite(values)
-    return Errors(name, history.iterations[kept].astype(float), np.maximum(values[kept], ROUNDING))
+    best = np.minimum.accumulate(np.maximum(values[kept], ROUNDING))
+    return Errors(name, history.iterations[kept].astype(float), best)

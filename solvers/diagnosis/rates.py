@@ -1,10 +1,11 @@
 """How fast the error falls: finite, superlinear, linear or sublinear."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
-from solvers.diagnosis.errors import Errors, errors_of
+from solvers.diagnosis.errors import Errors, errors_of, true_errors
 from solvers.diagnosis.finding import Finding
 from solvers.diagnosis.history import History
 from solvers.result import Status
@@ -15,29 +16,40 @@ FINITE_METHODS = ("block-pivoting", "closed-form", "han", "lawson-hanson", "simp
 LONG = 100
 # Fewer iterations cannot tell a rate that is slowing from one that is uneven.
 _ENOUGH = 16
+# A fall per iteration, of the error's logarithm, that no one would call slow.
+_BRISK = 0.3
+# A power law steeper than this is a linear rate in all but name.
+_STEEPEST = 4.5
 _EXACT, _FAR = 1e-13, 1e-4
 
 
-def rate(history: History) -> Finding | None:
-    """None if too little was recorded to tell."""
+def rates(history: History) -> list[Finding]:
+    """One rate, or two where a long slowing gives way to a steady rate; none if too few steps."""
     result = history.result
     if result.method in FINITE_METHODS and result.status != Status.STALLED:
-        return _finite(history)
+        return [_finite(history)]
     if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-        return _finite(history)
+        return [_finite(history)]
     errors = errors_of(history)
-    values = errors.values
-    if result.status == Status.OPTIMAL:
-        if len(values) < 2 or (values[-1] <= _EXACT and values[-2] >= _FAR):
-            if len(values) < LONG:
-                return _finite(history, errors)
-            errors = errors.between(0, errors.iterations[-2])
-    elif len(values) < 2:
-        return None
-    # What counts is the best so far, since that is what the run returns.
-    best = Errors(errors.name, errors.iterations, np.minimum.accumulate(errors.values))
-    arrived = result.status == Status.OPTIMAL
-    return _superlinear(best) or _sublinear(best, arrived) or _linear(best)
+    values, arrived = errors.values, result.status == Status.OPTIMAL
+    # In a quick run the bound comes in fits and starts, which can hide how the objective falls.
+    quick = arrived and 2 < result.iterations < _ENOUGH and errors.name == "gap"
+    if quick and (fast := _superlinear(errors) or _superlinear(true_errors(history))):
+        return [fast]
+    if len(values) < 2:
+        return [_finite(history)] if arrived else []
+    if arrived and values[-1] <= _EXACT and values[-2] >= _FAR and result.iterations < LONG:
+        return [_finite(history, errors)]
+    if fast := _superlinear(errors):
+        return [fast]
+    falls = errors.falls
+    if arrived and len(falls) > 2 and (values[-1] <= _EXACT or falls[-1] > 4 * falls[-2]):
+        # A last jump, as when a method rounds to a vertex, is no part of its rate.
+        errors = errors.between(0, errors.iterations[-2])
+    slow = _sublinear(errors)
+    if slow is None:
+        return [_linear(errors)]
+    return [slow, _linear(errors)] if _is_steady(errors) else [slow]
 
 
 def _finite(history: History, errors: Errors | None = None) -> Finding:
@@ -60,54 +72,79 @@ def _finite(history: History, errors: Errors | None = None) -> Finding:
 
 def _superlinear(errors: Errors) -> Finding | None:
     """The factors themselves shrink: abruptly as for Newton's method, or steadily as for 1/k!."""
-    falls = -np.diff(np.log(errors.values)) / np.diff(errors.iterations)
+    falls = errors.falls
     # The last fall may have been cut short by rounding.
     if len(falls) > 2 and errors.values[-1] <= 1e-14 and falls[-1] < 1.4 * falls[-2]:
         falls, errors = falls[:-1], errors.between(0, errors.iterations[-2])
-    if len(falls) < 2 or falls[-1] < math.log(5):
+    if not 2 <= len(falls) < LONG or falls[-1] < math.log(5):
         return None
-    recent = falls[-max(len(falls) // 2 + 1, 4) :]
-    steady = len(falls) >= 4 and (np.diff(recent) > 0).all() and recent[-1] > 1.2 * recent[0]
-    last = falls[-3:]
-    abrupt = last[-1] >= 1.4 * last[-2] > 0.3 and last[-2] >= last[0] and len(falls) < LONG
-    if not (steady or abrupt):
+    recent, last = falls[-max(len(falls) // 2 + 1, 4) :], falls[-3:]
+    steady = len(falls) >= 4 and (recent[1:] > 1.01 * recent[:-1]).all()
+    gathering = len(falls) < 6 or last[1] >= 1.3 * last[0] > 0.2
+    if not (steady or (gathering and last[-1] >= 1.4 * last[-2] > 0.3)):
         return None
-    order = float(falls[-1] / falls[-2])
     factors = ", ".join(f"{factor:.2g}" for factor in np.exp(-last))
     return Finding(
         "superlinear",
         f"The {errors.name} shrinks ever faster: the last iterations multiply it by {factors}.",
-        {"order": order, "last factor": math.exp(-falls[-1])},
+        {"order": float(falls[-1] / falls[-2]), "last factor": math.exp(-falls[-1])},
         (int(errors.iterations[-len(last) - 1]), errors.span[1]),
     )
 
 
-def _sublinear(errors: Errors, arrived: bool) -> Finding | None:
-    """Under a power law the fall per iteration halves each time the iteration count doubles."""
-    end = errors.iterations[-1]
-    if end < (LONG if arrived else _ENOUGH) or len(errors.values) < _ENOUGH // 2:
+def _sublinear(errors: Errors) -> Finding | None:
+    first, end = errors.span
+    if end < _ENOUGH or len(errors.values) < _ENOUGH // 2 or first > end / 4:
         return None
-    early, late = _fall(errors, end / 4, end / 2), _fall(errors, end / 2, end)
-    # A fast opening that gives way to a slower linear rate has stopped slowing by the end.
-    before, after = _fall(errors, end / 2, 0.7 * end), _fall(errors, 0.7 * end, end)
-    settled = 0.93 * before <= after <= 1.07 * before and after > 0
-    if (late > 0.8 * early or settled or late > 0.25) and late > 0:
+    stretch = _slowing_stretch(errors)
+    if stretch is None:
         return None
-    power = late * end / 2 / math.log(2)
-    now = float(errors.values[-1])
-    law = f"falls only like k^−{power:.2g}" if power >= 0.05 else "has all but stopped falling"
+    start, stop = stretch
+    power, now = _power(errors, start, stop), float(errors.values[-1])
+    if power > _STEEPEST:
+        return None
+    law = f"falls only like 1/k^{power:.2g}" if power >= 0.05 else "has all but stopped falling"
+    law += f" up to iteration {stop:,.0f}" if stop < end else f", and is still {now:.2g}"
     return Finding(
         "sublinear",
-        f"The {errors.name} {law}, and is {now:.2g} after {end:,.0f} iterations.",
+        f"The {errors.name} {law}.",
         {"power": power, "error": now},
-        (int(end / 4), int(end)),
+        (int(start), int(stop)),
     )
+
+
+def _slowing_stretch(errors: Errors) -> tuple[float, float] | None:
+    """Under a power law the fall per iteration halves each time the iteration count doubles."""
+    first, end = errors.span
+    marks = end / 2.0 ** np.arange(int(math.log2(end / max(first, 1))), -1, -1)
+    falls = np.array([_fall(errors, *window) for window in pairwise(marks)])
+    if falls[-1] > _BRISK and end < LONG:
+        return None
+    steady = _is_steady(errors)
+    if not steady and falls[-1] <= 0.8 * falls[-2] and _power(errors, end / 4, end) <= _STEEPEST:
+        return end / 4, end
+    # A fast opening that gives way to a slower linear rate slows too, but only once or twice.
+    slowing = np.flatnonzero((falls[1:] <= 0.85 * falls[:-1]) & (falls[1:] > 0.2 * falls[:-1]))
+    if len(slowing) >= 3 and marks[slowing[-1] + 2] >= end / 16:
+        return marks[slowing[-3]], marks[slowing[-1] + 2]
+    # An uneven run shows its law only from afar.
+    if not steady and len(falls) >= 5 and 4 * falls[-2:].max() <= falls[:-3].mean():
+        return end / 16, end
+    return None
+
+
+def _is_steady(errors: Errors) -> bool:
+    """Whether the factor stays the same through the second half of the run."""
+    end = errors.iterations[-1]
+    before, after = _fall(errors, end / 2, 0.7 * end), _fall(errors, 0.7 * end, end)
+    return 0 < 0.9 * before <= after <= 1.1 * before
 
 
 def _linear(errors: Errors) -> Finding:
     first, end = errors.span
     start = errors.iterations[np.searchsorted(errors.iterations, (first + end) / 2, "right") - 1]
     fall = _fall(errors, start, end)
+    fall = fall if fall > 1e-12 else 0.0
     factor = math.exp(-fall)
     if fall <= 0:
         message = f"The {errors.name} has not fallen since iteration {start:,.0f}."
@@ -118,6 +155,10 @@ def _linear(errors: Errors) -> Finding:
         message += f": one digit costs {cost:,.0f} iterations." if cost >= 1.5 else "."
     evidence = {"factor": factor, "error": float(errors.values[-1])}
     return Finding("linear", message, evidence, (int(start), end))
+
+
+def _power(errors: Errors, first: float, last: float) -> float:
+    return _fall(errors, first, last) * (last - first) / math.log(last / first)
 
 
 def _fall(errors: Errors, first: float, last: float) -> float:

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.algorithms.table import is_built_in, method_named
 from solvers.diagnosis import causes, paths
 from solvers.diagnosis.advice import advised
 from solvers.diagnosis.finding import Finding
 from solvers.diagnosis.history import History
-from solvers.diagnosis.rates import FINITE_METHODS, LONG, rate
+from solvers.diagnosis.rates import FINITE_METHODS, LONG, rates
 from solvers.result import Result, Status
 
 # These runs are not converging, so they have no rate.
@@ -41,25 +42,29 @@ def _behaviour(history: History) -> list[Finding]:
     shape = _shape(history, short)
     if shape and shape.kind in _DEAD_ENDS:
         return [replace(shape, warning=True)]
-    speed = rate(history)
-    slow = bool(speed and _is_trouble(speed, result))
-    if shape and shape.kind == "oscillation" and short and speed and _is_flat(speed):
-        speed = None
-    return [replace(finding, warning=short or slow) for finding in (shape, speed) if finding]
+    speeds = rates(history)
+    warning = short or any(_is_trouble(speed, result) for speed in speeds)
+    if shape and shape.kind == "oscillation":
+        speeds = [s for s in speeds if result.status != Status.STALLED and not _is_flat(s)]
+    return [replace(finding, warning=warning) for finding in (shape, *speeds) if finding]
 
 
 def _shape(history: History, short: bool) -> Finding | None:
     result, tail = history.result, paths.Tail(history)
     if result.method in FINITE_METHODS and result.status != Status.STALLED:
         return None
+    # A method that takes no start iterates on something else, and x only follows, often jerkily.
+    walks = not is_built_in(result.method) or method_named(result.method).takes_start
+    turning = (paths.zigzag(tail) or paths.oscillation(tail)) if walks else None
     if not short:
-        long_enough = result.status == Status.OPTIMAL and result.iterations >= LONG / 4
-        return (paths.zigzag(tail) or paths.oscillation(tail)) if long_enough else None
+        return (
+            turning if result.status == Status.OPTIMAL and result.iterations >= LONG / 4 else None
+        )
     # Rounding makes points go to and fro as well, so a floor is looked for before a swing.
     stuck = paths.standstill(tail)
     if stuck and stuck.kind == "precision_floor":
         return stuck
-    return paths.divergence(tail) or stuck or paths.zigzag(tail) or paths.oscillation(tail)
+    return paths.divergence(tail) or stuck or turning
 
 
 def _is_trouble(finding: Finding, result: Result) -> bool:

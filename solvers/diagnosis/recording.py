@@ -19,7 +19,7 @@ _BYTES_OF_A_STEP = 1500
 
 
 def within_memory(steps: Iterator[Step]) -> tuple[Step, ...]:
-    """Every step while they fit. After that one an iteration, and then fewer but for the last."""
+    """Every step while they fit. After that one an iteration, and then fewer in the middle."""
     whole: list[Step] = []
     size, seen = 0, set[int]()
     for step in steps:
@@ -43,10 +43,10 @@ def _thinned(steps: Iterator[Step], most: int) -> tuple[Step, ...]:
     for _, phases in groupby(steps, lambda step: step.iteration):
         kept.append(_summary(phases))
         if len(kept) > most:
-            older = kept[:-tail]
+            older = kept[tail // 2 : -tail]
             while len(spread := [s for s in older if s.iteration % stride == 0]) > len(older) * 0.7:
                 stride *= 2
-            kept = spread + kept[-tail:]
+            kept[tail // 2 : -tail] = spread
     return tuple(kept)
 
 
