@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from solvers.arrays import Array
 
 Spec = dict[str, Any]
+Curves = Mapping[str, tuple[np.ndarray, Array]]
 
 # The player's series, in tones that show on both a light and a dark page.
 COLOURS = ("#2b8fd0", "#e0601a", "#12a376", "#c26aa5", "#dd9a14", "#808b99")
@@ -21,29 +23,104 @@ _BINS = 41
 _LEGEND = {"orient": "top", "labelLimit": 300, "offset": 2, "padding": 0, "symbolType": "stroke"}
 
 
-def log_lines(curves: Mapping[str, tuple[Array, Array]], across: str, up: str = "") -> Spec:
+def log_lines(curves: Curves, across: str, up: str = "", log_x: bool = False) -> Spec:
     """Named (x, y) curves on a log scale. Points that are not finite are left out."""
+    spec = lines({name: (x, np.maximum(y, _ZERO)) for name, (x, y) in curves.items()}, across)
+    values = [value for value in spec["data"]["values"] if value["y"] is not None]
+    encoding = spec["encoding"]
+    encoding["y"] |= {"title": up or None, **_log_axis([value["y"] for value in values])}
+    if log_x and across == "iteration":
+        last = max((value["x"] for value in values), default=1)
+        ticks = [0, 1, 2, 5, 10, 20, 50] if last < 100 else [0, *(10**k for k in range(9))]
+        encoding["x"]["scale"] = {"type": "symlog", "nice": False}
+        encoding["x"]["axis"] = {"values": [t for t in ticks if t <= last], "format": "d"}
+    elif log_x:
+        encoding["x"] |= _log_axis([value["x"] for value in values if value["x"] > 0])
+    return spec
+
+
+def lines(curves: Curves, across: str, from_zero: bool = False) -> Spec:
+    """Named (x, y) curves. The x may be words, which are then evenly spaced."""
+    worded = any(x.dtype.kind == "U" for x, _ in curves.values())
     values = [
-        {"x": float(x[i]), "y": max(float(y[i]), _ZERO), "name": name}
+        {"x": x[i].item(), "y": float(y[i]), "name": name}
         for name, (x, y) in curves.items()
-        for i in _spread(np.flatnonzero(np.isfinite(y)))
+        for i in _spread(np.flatnonzero(np.isfinite(y) & (worded or np.isfinite(x))))
     ]
     names = list(curves)
     series = {"field": "name", "title": None, "legend": _LEGEND}
     whole = {"tickMinStep": 1, "format": "d"} if across == "iteration" else {}
+    place: Spec = {"type": "quantitative", "axis": whole, "scale": {"zero": False, "nice": False}}
+    if worded:
+        order = next(iter(curves.values()))[0].tolist()
+        place = {"type": "ordinal", "scale": {"domain": order}, "axis": {"labelAngle": 0}}
     return {
         "data": {"values": values or [{"x": 0.0, "y": None, "name": ""}]},
         "mark": {"type": "line", "point": len(values) <= 40 * len(names), "tooltip": True},
         "encoding": {
-            "x": {"field": "x", "type": "quantitative", "title": across, "axis": whole},
+            "x": {"field": "x", "title": across, **place},
             "y": {
                 "field": "y",
                 "type": "quantitative",
-                "title": up or None,
-                **_log_axis([value["y"] for value in values]),
+                "title": None,
+                "scale": {"zero": from_zero},
+                "axis": {"format": ".9~g", "tickCount": 5},
             },
             "color": series | {"scale": {"domain": names, "range": list(COLOURS)}},
             "strokeDash": series | {"scale": {"domain": names, "range": list(DASHES)}},
+        },
+    }
+
+
+def without_legend(spec: Spec) -> Spec:
+    hidden = {name: spec["encoding"][name] | {"legend": None} for name in ("color", "strokeDash")}
+    return spec | {"encoding": spec["encoding"] | hidden}
+
+
+def legend(names: Sequence[str]) -> str:
+    """HTML for one legend that serves several charts."""
+    items = []
+    for name, colour, dash in zip(names, COLOURS, DASHES, strict=False):
+        ends = np.cumsum([0, *dash])
+        stops = (
+            f"{colour if i % 2 == 0 else '#0000'} {ends[i]}px {ends[i + 1]}px"
+            for i in range(len(dash))
+        )
+        line = f"background: repeating-linear-gradient(90deg, {', '.join(stops)})"
+        items.append(f'<span><i style="{line}"></i>{escape(name)}</span>')
+    return f'<div class="chart-legend">{"".join(items)}</div>'
+
+
+def raster(
+    spells: list[Spec], names: Sequence[str], states: Sequence[str], span: tuple[float, float]
+) -> Spec:
+    """A row for each name. A spell has its row's "name", a "state", and "from" and "to"."""
+    axis = {"tickMinStep": 1, "format": "d", "tickCount": min(int(span[1] - span[0]), 10)}
+    return {
+        "data": {"values": spells or [{"name": names[0], "from": 0, "to": 0, "state": states[0]}]},
+        "mark": {"type": "bar", "tooltip": True, "orient": "horizontal"},
+        "encoding": {
+            "x": {
+                "field": "from",
+                "type": "quantitative",
+                "title": "iteration",
+                "scale": {"domain": list(span), "nice": False},
+                "axis": axis,
+            },
+            "x2": {"field": "to"},
+            "y": {
+                "field": "name",
+                "type": "nominal",
+                "title": None,
+                "scale": {"domain": list(names)},
+                "axis": {"labelLimit": 160, "labelOverlap": False},
+            },
+            "color": {
+                "field": "state",
+                "title": None,
+                "legend": _LEGEND | {"symbolType": "square"},
+                "scale": {"domain": list(states), "range": list(COLOURS)},
+            },
         },
     }
 

@@ -1,1 +1,33 @@
-"""Not written yet."""
+"""Compare: why a run is slow, and what would be faster."""
+
+import streamlit as st
+
+from ldlab.widgets.compare.inside import inside
+from ldlab.widgets.compare.own import own_iterates
+from ldlab.widgets.compare.race import race
+from ldlab.widgets.compare.shared import bench_for
+from ldlab.widgets.compare.sweep import sweep
+from ldlab.widgets.sources import EXPLORE, problem_source
+
+PARTS = {"Race": race, "Inside one run": inside, "Sweep": sweep, "Your own iterates": own_iterates}
+
+left, right = st.columns([1, 3.6], gap="small")
+inputs = left.container(key="inputs")
+
+with inputs:
+    source = problem_source("compare", EXPLORE)
+
+with right.container(gap="xsmall", key="compared"):
+    part = st.segmented_control(
+        "Part",
+        list(PARTS),
+        default="Race",
+        required=True,
+        key="compare-part",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    if source:
+        PARTS[part](bench_for(source), inputs)
+    else:
+        st.info("Choose a problem on the left.")

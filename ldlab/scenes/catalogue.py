@@ -25,6 +25,7 @@ __all__ = ["Plane", "overlay", "views"]
 # Beyond these a plane shows nothing of the geometry, and takes long to draw.
 _MOST_VARIABLES = 60
 _MOST_CONSTRAINTS = 200
+_MOST_DATA = 100_000
 _MOST_BARS = 200
 
 
@@ -55,7 +56,8 @@ def overlay(
 
 def _is_small(problem: Problem) -> bool:
     rows = len(problem.constraints.b_ub) + len(problem.constraints.b_eq)
-    return problem.n <= _MOST_VARIABLES and rows <= _MOST_CONSTRAINTS
+    data = problem.n * len(getattr(problem, "b", ()))
+    return problem.n <= _MOST_VARIABLES and rows <= _MOST_CONSTRAINTS and data <= _MOST_DATA
 
 
 def _views_in(name: str, run: Run) -> list[View]:

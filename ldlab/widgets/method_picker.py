@@ -5,14 +5,13 @@ from functools import partial
 
 import streamlit as st
 
-from ldlab.experiment import Experiment
+from ldlab.experiment import Experiment, read_start
 from ldlab.widgets.messages import plain
 from ldlab.widgets.session import bound, opened_popover, show_refusal
 from ldlab.workspace import Workspace
 from solvers import ProblemError, methods
 from solvers.algorithms.table import method_named, method_names
-from solvers.arrays import as_number, as_vector
-from solvers.formats import parse_matrix
+from solvers.arrays import as_number
 from solvers.method import Option
 from solvers.problems import Problem
 
@@ -69,12 +68,7 @@ def _option(space: Workspace, option: Option) -> None:
 
 def _start(space: Workspace) -> None:
     def change(old: Experiment, typed: str) -> Experiment:
-        if not typed.strip():
-            return replace(old, start=None)
-        n = old.problem.n
-        entries = parse_matrix(typed.strip().removeprefix("(").removesuffix(")")).ravel()
-        point = as_vector("The start", entries, n, f"there are {n} variables")
-        return replace(old, start=tuple(point.tolist()))
+        return replace(old, start=read_start(typed, old.problem.n))
 
     shown = ", ".join(map(_text, space.experiment.start or ()))
     st.text_input(

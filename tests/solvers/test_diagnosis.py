@@ -122,7 +122,7 @@ def test_a_rate_is_found_on_the_way_to_any_of_many_optima():
 def one_of_each_kind():
     k = np.arange(40.0)
     twins = np.column_stack([k, k + 1e-5 * np.cos(k)])
-    single_precision = np.float32([1 + 5e-7, 2] + np.outer(0.3**k, [1, 1]))
+    single_precision = np.float32(np.outer(0.3**k, [1, 1]) + np.array([1 + 5e-7, 2]))
     return {
         "sublinear": lambda: toward_optimum(1 / (k + 1)),
         "linear": lambda: toward_optimum(0.9**k),
