@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.papers import BARRODALE_YOUNG_NORMS, TABLE_4_2
 
-BALL = "plot => JSON.stringify(plot.data.filter(t => t.fill).map(t => t.x))"
+BALL = "plot => JSON.stringify(plot.figure.data.filter(t => t.fill).map(t => t.x))"
 
 
 def test_barrodale_and_youngs_tables(app):

@@ -1,6 +1,7 @@
 // The convergence plot. It is drawn once a run; the current step is a line laid over it.
 
-import { html } from "./dom.js";
+import { html, svg } from "./dom.js";
+import { Figure } from "./figure.js";
 import { legendItems } from "./legend.js";
 import { Flat } from "./projection.js";
 import { tracesOf } from "./traces.js";
@@ -8,8 +9,8 @@ import { tracesOf } from "./traces.js";
 export class Convergence {
   /** `jump(position)` is called with a place on the iteration axis. */
   constructor(plotly, jump) {
-    this.plotly = plotly;
     this.plot = html("div", { class: "ldl-plot" });
+    this.figure = new Figure(plotly, this.plot, { staticPlot: true });
     this.cursor = html("div", { class: "ldl-cursor" });
     this.legend = html("div", { class: "ldl-legend" });
     const pick = (event) => {
@@ -19,7 +20,7 @@ export class Convergence {
     this.canvas = html("div", {
       class: "ldl-canvas", "data-testid": "convergence", title: "Click to go to that iteration",
       pointerdown: pick, pointermove: pick,
-    }, this.plot, this.cursor);
+    }, this.plot, svg("svg", { class: "ldl-overlay" }, this.figure.layer), this.cursor);
     this.element = html("div", { class: "ldl-convergence" }, this.legend, this.canvas);
   }
 
@@ -46,7 +47,7 @@ export class Convergence {
     Object.assign(layout.xaxis, { zeroline: false, nticks: 6 }, last < 6 ? { dtick: 1 } : {});
     layout.xaxis.title.font = layout.font;
     layout.yaxis.dtick = Math.ceil(((high - low) * 24 * theme.zoom) / Math.max(size[1] - 40, 30));
-    await this.plotly.react(this.plot, tracesOf([...marks, ...lone], 2, theme), layout, { staticPlot: true });
+    await this.figure.show(tracesOf([...marks, ...lone], 2, theme), layout, this.projection);
   }
 
   mark(position) {

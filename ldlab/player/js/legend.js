@@ -3,7 +3,7 @@
 import { html, rich, svg } from "./dom.js";
 import { styleOf } from "./theme.js";
 
-const SYMBOL_OUTLINES = {
+export const SYMBOL_OUTLINES = {
   circle: "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
   square: "M-4.5-4.5h9v9h-9Z",
   diamond: "M0-6L6 0L0 6L-6 0Z",

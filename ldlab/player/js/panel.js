@@ -1,6 +1,7 @@
-// One plot: Plotly draws the axes and the marks, and an overlay holds labels and handles.
+// One plot: a figure of the marks, and over it the labels and handles.
 
 import { html, rich, svg } from "./dom.js";
+import { Figure } from "./figure.js";
 import { Handles } from "./handles.js";
 import { describeAt } from "./hover.js";
 import { annotations } from "./labels.js";
@@ -20,6 +21,7 @@ export class Panel {
   constructor(plotly, memory, listener) {
     Object.assign(this, { plotly, memory, listener });
     this.plot = html("div", { class: "ldl-plot" });
+    this.figure = new Figure(plotly, this.plot, PLOT_CONFIG);
     this.notes = svg("g");
     const grips = svg("g");
     this.tip = html("div", { class: "ldl-tip", hidden: true });
@@ -28,7 +30,7 @@ export class Panel {
       class: "ldl-canvas",
       pointermove: (event) => this.point(event),
       pointerleave: () => (this.tip.hidden = true),
-    }, this.plot, svg("svg", { class: "ldl-overlay" }, this.notes, grips), this.tip);
+    }, this.plot, svg("svg", { class: "ldl-overlay" }, this.figure.layer, this.notes, grips), this.tip);
     this.element = html("div", { class: "ldl-panel" }, this.title, this.canvas);
     this.handles = new Handles(grips, {
       hold: () => {
@@ -54,7 +56,7 @@ export class Panel {
     const traces = tracesOf(marks, box.length, theme);
     // Without a trace of its kind Plotly would fall back to flat axes.
     if (!traces.length && box.length === 3) traces.push({ type: "scatter3d", x: [], y: [], z: [] });
-    const drawn = this.plotly.react(this.plot, traces, this.projection.layout(), PLOT_CONFIG);
+    const drawn = this.figure.show(traces, this.projection.layout(), this.projection);
     this.annotate();
     await drawn;
     if (first) this.listen();
@@ -89,6 +91,7 @@ export class Panel {
     this.plot.on("plotly_relayouting", (change) => {
       if (!remember(change)) return;
       this.project();
+      this.figure.track(this.projection);
       this.annotate();
     });
     this.plot.on("plotly_relayout", (change) => remember(change) && this.listener.zoomed());

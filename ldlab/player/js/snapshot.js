@@ -17,7 +17,7 @@ async function composed(stage, theme) {
     const plot = new DOMParser().parseFromString(source, "image/svg+xml").documentElement;
     const title = words(panel.spec.title, width / 2, -5, { "text-anchor": "middle", "font-weight": 600 });
     const transform = `translate(${left - origin.left},${top - origin.top})`;
-    parts.push(svg("g", { transform }, plot, panel.notes.cloneNode(true), title));
+    parts.push(svg("g", { transform }, plot, panel.figure.layer.cloneNode(true), panel.notes.cloneNode(true), title));
   }
   let [x, y] = [8, origin.height + 4];
   for (const mark of namedMarks(stage.panels.flatMap((panel) => panel.marks))) {
