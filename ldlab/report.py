@@ -48,7 +48,10 @@ def proof_in_words(result: Result) -> list[str]:
 
 def _uniqueness_in_words(result: Result) -> list[str]:
     problem = result.problem
-    if not isinstance(problem, Inequalities) or problem.least_norm or not result.status.is_verdict:
+    # The test needs a point that lies exactly on its tight rows, as Han's does.
+    if not (
+        isinstance(problem, Inequalities) and result.method == "han" and result.status.is_verdict
+    ):
         return []
     unique = is_unique(problem, result.x) if problem.n <= _MOST_FOR_UNIQUENESS else None
     if unique is None:

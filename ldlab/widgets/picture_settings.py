@@ -14,13 +14,15 @@ from solvers import Fit, MinNorm
 
 def picture_settings(space: Workspace) -> None:
     experiment = space.experiment
+    row = st.container(horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center")
     if isinstance(experiment.problem, Fit | MinNorm):
         switching = bound(
             space, "p_path", experiment.p_path, lambda old, on: replace(old, p_path=on), "picture"
         )
-        st.toggle("Path of the optimum, p = 1 to ∞", **switching)
+        row.toggle("Optimum for p = 1 to ∞", **switching)
     if experiment.problem.n > 3:
-        _plane(space)
+        with row:
+            _plane(space)
 
 
 def _plane(space: Workspace) -> None:
@@ -37,7 +39,7 @@ def _plane(space: Workspace) -> None:
     # One variable is not yet a plane, but must stay in the widget until the second is picked.
     of_names, half = st.session_state.get("half a plane", ((), []))
     chosen = list(plane.variables or (half if of_names == names else ()))
-    if box := opened_popover("Plane of the picture"):
+    if box := opened_popover("Plane"):
         box.radio(
             f"A plane in {len(names)} dimensions",
             ["slice", "projection"],

@@ -13,7 +13,6 @@ from ldlab.workspace import Draft, Workspace
 from solvers import Fit
 from solvers.formats import Reading, to_latex
 
-_LINE_PIXELS = 19
 _EXCERPT = 30
 
 
@@ -41,14 +40,8 @@ def problem_input(space: Workspace) -> None:
 
 
 def _text(space: Workspace) -> None:
-    text = space.experiment.text
-    lines = min(max(text.count("\n") + 2, 7), 11)
-    st.text_area(
-        "Problem",
-        height=_LINE_PIXELS * lines + 26,
-        label_visibility="collapsed",
-        **bound(space, "text", text, Experiment.with_text),
-    )
+    typing = bound(space, "text", space.experiment.text, Experiment.with_text)
+    st.text_area("Problem", height="content", label_visibility="collapsed", **typing)
 
 
 def _refusal(draft: Draft) -> None:

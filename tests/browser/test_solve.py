@@ -58,7 +58,9 @@ def test_a_slow_solve_shows_progress_and_is_cancelled_with_its_best_point(app):
 
     app.settle().enter("Seconds", 0.3).button("Solve").click()
     expect(alert).to_contain_text("Out of time")
-    app.page.get_by_role("button", name="Use newton").click()
-    expect(alert).to_contain_text(re.compile("(Optimal|Out of time) after .* of newton"))
+    app.settle().enter("Seconds", 60).enter("Iterations", 300).enter("damping", "")
+    app.enter("Rows", 200).enter("Variables", 20).button("Solve").click()
+    app.button("Use newton").click()
+    expect(alert).to_contain_text(re.compile("Optimal after .* of newton"))
     app.settle().enter("Rows", 90_000_000)
     expect(app.page.get_by_text("Choose fewer rows")).to_be_visible()
