@@ -20,7 +20,9 @@ from solvers.problems import Fit, Problem
 def is_worth_screening(problem: Problem) -> bool:
     if not isinstance(problem, Fit) or problem.p not in (1, math.inf):
         return False
-    return len(problem.b) >= max(50 * problem.n, 5000)
+    # Where a variable is in few rows, the largest residuals take many rounds to find.
+    is_slow = problem.p == math.inf and sp.issparse(problem.A)
+    return len(problem.b) >= max((200 if is_slow else 50) * problem.n, 5000)
 
 
 class Screen:
