@@ -32,6 +32,13 @@ def overlapping_peaks(rows: int, columns: int, seed: int = 0) -> Fit:
     return _noisy_fit(np.random.default_rng(seed), A, noise=0.01)
 
 
+def ill_conditioned_fit(rows: int, columns: int, seed: int = 0, decades: float = 6) -> Fit:
+    """A fit with x ≥ 0 and no structure, whose singular values fall evenly over some decades."""
+    rng, rank = np.random.default_rng(seed), min(rows, columns)
+    U, V = (np.linalg.qr(rng.standard_normal((size, rank)))[0] for size in (rows, columns))
+    return _noisy_fit(rng, U * np.logspace(0, -decades, rank) @ V.T, noise=1e-4)
+
+
 def sparse_fit(rows: int, columns: int, seed: int = 0) -> Fit:
     """A fit with x ≥ 0 and a few entries in each row, at random places."""
     rng = np.random.default_rng(seed)
@@ -103,6 +110,7 @@ class Generator:
 GENERATORS = {
     "Gaussian fit, x ≥ 0": Generator(gaussian_fit, 2000, 200, any_p=True),
     "Overlapping peaks, x ≥ 0": Generator(overlapping_peaks, 2000, 200, any_p=True),
+    "Ill conditioned fit, x ≥ 0": Generator(ill_conditioned_fit, 2000, 200, any_p=True),
     "Sparse fit, x ≥ 0": Generator(sparse_fit, 100_000, 500, any_p=True, sparse=True),
     "Least norm, Ax = b, x ≥ 0": Generator(least_norm, 200, 2000, any_p=True),
     "Least distance to a polyhedron": Generator(least_distance, 2000, 500, any_p=True),

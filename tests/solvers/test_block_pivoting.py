@@ -26,15 +26,6 @@ def pivoted(problem, **settings):
     return result
 
 
-def graded(rows, columns, decades=6, seed=0):
-    """A fit whose singular values fall evenly over some decades."""
-    rng = np.random.default_rng(seed)
-    U, _, Vt = np.linalg.svd(rng.normal(size=(rows, columns)), full_matrices=False)
-    A = U * np.logspace(0, -decades, len(Vt)) @ Vt
-    b = A @ np.maximum(rng.normal(size=columns), 0) + 1e-4 * rng.normal(size=rows)
-    return Fit(A, b, nonneg=True)
-
-
 def wide(rows, columns):
     rng = np.random.default_rng(0)
     return Fit(rng.random((rows, columns)), rng.random(rows), nonneg=True)
@@ -59,10 +50,12 @@ def test_hard_cases(path):
 
 @given(st.integers(0, 1000), st.integers(1, 30), st.integers(1, 30), st.integers(0, 12))
 def test_agrees_with_scipy(seed, rows, columns, decades):
-    problem = graded(rows, columns, decades, seed)
+    problem = generated.ill_conditioned_fit(rows, columns, seed, decades)
     x = nnls(problem.A, problem.b, maxiter=10_000)[0]
-    slack = 1e-13 * np.linalg.norm(problem.b)
-    assert pivoted(problem).objective <= problem.objective(x) * (1 + 1e-8) + slack
+    result, terms = solvers.solve(problem, "block-pivoting"), np.linalg.norm(x)
+    assert result.objective <= problem.objective(x) * (1 + 1e-8) + 1e-14 * terms
+    # Where Ax is nearly all cancellation, double precision holds no proof of eight digits.
+    assert result.status == "optimal" or terms > 1e3 * np.linalg.norm(problem.b)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +63,7 @@ def test_agrees_with_scipy(seed, rows, columns, decades):
     [
         (generated.gaussian_fit, (600, 150), 6),
         (generated.overlapping_peaks, (600, 150), 80),
-        (graded, (300, 200), 170),
+        (generated.ill_conditioned_fit, (300, 200), 170),
         (wide, (40, 500), 30),
         (generated.sparse_fit, (600, 150), 6),
     ],

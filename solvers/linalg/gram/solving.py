@@ -19,6 +19,8 @@ LARGE_ORDER = 100
 """Below this order a new factorisation is quicker than any use of structure or of the old one."""
 # A block is gathered this many rows at a time.
 _STRIP = 128
+# With fewer right sides than this, BLAS spends longer packing L than solving.
+_FEW_COLUMNS = 5
 _CG_TOLERANCE = 1e-9
 _FIRST_CG_STEPS, _MOST_CG_STEPS = 200, 5000
 _MOST_WORK = 1e12
@@ -119,14 +121,16 @@ class _DenseGram(Gram):
         elif len(lost):
             units = np.zeros((order, len(lost)), order="F")
             units[lost, np.arange(len(lost))] = 1
-            new = self._outside(blas.dtrsm(1.0, self._L, units, lower=True, overwrite_b=True))
+            if len(lost) < _FEW_COLUMNS:
+                new = np.column_stack([blas.dtrsv(self._L, unit, lower=True) for unit in units.T])
+            else:
+                new = blas.dtrsm(1.0, self._L, units, lower=True, overwrite_b=True)
+            new = self._outside(self._outside(new))  # the second pass removes the rounding
             self._held, self._free = self._room[: len(self._held) + len(lost)], free.copy()
             self._held[-len(lost) :] = lapack.dorgqr(*lapack.dgeqrf(new)[:2])[0].T
 
     def _outside(self, v: Array) -> Array:
-        for _ in range(2 if len(self._held) else 0):  # the second pass removes the rounding
-            v = v - self._held.T @ (self._held @ v)
-        return v
+        return v - self._held.T @ (self._held @ v) if len(self._held) else v
 
     def _factor_for(self, free: Mask) -> None:
         self._free, self._order = free.copy(), np.flatnonzero(free)
