@@ -1,26 +1,56 @@
 """Which views a run has.
 
-A method's own views are in the module of this package that bears its name, and those of fits and
-of inequalities in `fit` and `inequalities`. Each such module exposes `views(run)`. To write one,
-read `scene.py` (how layers make a picture), `space.py` (what can be drawn) and `kinds.py` (the
-scenes to build on); `layers.py`, `boundaries.py` and `objectives.py` hold the shared layers.
+A method's own views are a module of `methods`, which exposes `views(run)` and has a row in the
+table below. To write one, read `scene.py` (how layers make a picture), `space.py` (what can be
+drawn) and `kinds.py` (the scenes to build on); `layers.py`, `boundaries.py` and `objectives.py`
+hold the shared layers.
 """
 
-import importlib
-import importlib.util
 from collections.abc import Sequence
 
 import numpy as np
 
-from ldlab.scenes import kinds, readouts, verdicts
+from ldlab.scenes import fit, inequalities, interior_point, kinds, readouts, verdicts
+from ldlab.scenes.methods import (
+    bahi,
+    bahi_equalities,
+    bahi_inequalities,
+    closed_form,
+    cutting_plane,
+    generalized_dual,
+    han,
+    hildreth,
+    irls,
+    ketabchi_moosaei,
+    lawson_hanson,
+    projective,
+    simplex,
+)
 from ldlab.scenes.model import Picture, View
 from ldlab.scenes.race import race
 from ldlab.scenes.run import DEFAULT_PLANE, Plane, Run
 from solvers import Result
-from solvers.algorithms.table import is_built_in
 from solvers.problems import Problem
 
 __all__ = ["Plane", "overlay", "views"]
+
+_OF_METHOD = {
+    "bahi": bahi.views,
+    "bahi-equalities": bahi_equalities.views,
+    "bahi-inequalities": bahi_inequalities.views,
+    "closed-form": closed_form.views,
+    "cutting-plane": cutting_plane.views,
+    "generalized-dual": generalized_dual.views,
+    "han": han.views,
+    "hildreth": hildreth.views,
+    "interior-point": interior_point.views,
+    "irls": irls.views,
+    "ketabchi-moosaei": ketabchi_moosaei.views,
+    "lawson-hanson": lawson_hanson.views,
+    "projective": projective.views,
+    "simplex": simplex.views,
+}
+_OF_KIND = {"fit": fit.views, "inequalities": inequalities.views}
 
 # Beyond these a plane shows nothing of the geometry, and takes long to draw.
 _MOST_VARIABLES = 60
@@ -37,9 +67,8 @@ def views(result: Result, plane: Plane = DEFAULT_PLANE, p_path: bool = False) ->
     run = Run(result, plane, p_path)
     if not _is_small(run.problem):
         return [View("coordinates", "Coordinates", lambda: _coordinates(run))]
-    # A user's method may bear any name, even that of a module here.
-    own = _views_in(result.method, run) if is_built_in(result.method) else []
-    found = [*verdicts.views(run), *own, *(_views_in(run.problem.kind, run) or kinds.views(run))]
+    own = _OF_METHOD[result.method](run) if result.method in _OF_METHOD else []
+    found = [*verdicts.views(run), *own, *_OF_KIND.get(run.problem.kind, kinds.views)(run)]
     first = {view.name: view for view in reversed(found)}
     return [view for view in found if first[view.name] is view]
 
@@ -58,13 +87,6 @@ def _is_small(problem: Problem) -> bool:
     rows = len(problem.constraints.b_ub) + len(problem.constraints.b_eq)
     data = problem.n * len(getattr(problem, "b", ()))
     return problem.n <= _MOST_VARIABLES and rows <= _MOST_CONSTRAINTS and data <= _MOST_DATA
-
-
-def _views_in(name: str, run: Run) -> list[View]:
-    module = f"{__package__}.{name.replace('-', '_')}"
-    if not importlib.util.find_spec(module):
-        return []
-    return list(importlib.import_module(module).views(run))
 
 
 def _coordinates(run: Run) -> Picture:

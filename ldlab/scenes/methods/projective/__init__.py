@@ -9,10 +9,17 @@ from ldlab.geometry import boxes
 from ldlab.geometry.polyhedra import Polyhedron
 from ldlab.scenes import objectives
 from ldlab.scenes.labels import number
-from ldlab.scenes.lp_region import Drawn
+from ldlab.scenes.methods.lp_region import Drawn
+from ldlab.scenes.methods.projective.image import (
+    BALL,
+    CIRCLE,
+    DIRECTION,
+    LEVEL,
+    ImagePanel,
+    main_stage,
+)
+from ldlab.scenes.methods.projective.warp import Stage, Warp, simplex_corners, warps_of
 from ldlab.scenes.model import Mark, Panel, Picture, Role, Table, View, literal
-from ldlab.scenes.projective_image import BALL, CIRCLE, DIRECTION, LEVEL, ImagePanel, main_stage
-from ldlab.scenes.projective_warp import Stage, Warp, simplex_corners, warps_of
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer, Scene
 from ldlab.scenes.space import Marks, Space

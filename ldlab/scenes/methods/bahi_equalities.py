@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ldlab.scenes import ball_section, kinds, readouts, root_search
+from ldlab.scenes import ball_section, kinds, readouts
 from ldlab.scenes.labels import number
+from ldlab.scenes.methods import root_search
 from ldlab.scenes.model import Picture, View
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer

@@ -6,7 +6,7 @@ import numpy as np
 
 from ldlab.scenes import fit, objectives, transformed
 from ldlab.scenes.boundaries import Boundaries
-from ldlab.scenes.fit_data import DataPlot
+from ldlab.scenes.fit.data import DataPlot
 from ldlab.scenes.model import Panel, Picture, Role, Shape, View, literal
 from ldlab.scenes.readouts import bar_box, numbered
 from ldlab.scenes.run import Run

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ldlab.scenes import duals, transformed
+from ldlab.scenes import transformed
+from ldlab.scenes.methods import duals
 from ldlab.scenes.model import Picture, View
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer

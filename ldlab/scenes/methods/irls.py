@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ldlab.scenes import fit
-from ldlab.scenes.fit_data import DataPlot
+from ldlab.scenes.fit.data import DataPlot
 from ldlab.scenes.model import Panel, Picture, View
 from ldlab.scenes.readouts import bar_box, numbered
 from ldlab.scenes.run import Run

@@ -9,9 +9,9 @@ import numpy as np
 from ldlab.geometry import boxes
 from ldlab.geometry.balls import ball_mesh
 from ldlab.geometry.outlines import closed, compass
-from ldlab.scenes.lp_region import Drawn
+from ldlab.scenes.methods.lp_region import Drawn
+from ldlab.scenes.methods.projective.warp import Chart, Stage, Warp, simplex_corners
 from ldlab.scenes.model import Mark, Panel, Role, literal
-from ldlab.scenes.projective_warp import Chart, Stage, Warp, simplex_corners
 from ldlab.scenes.space import BEYOND, Marks, Space
 from ldlab.scenes.spaces import Solid
 from solvers.arrays import Array

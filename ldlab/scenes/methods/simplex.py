@@ -8,7 +8,7 @@ import numpy as np
 from ldlab.geometry import boxes
 from ldlab.scenes import objectives
 from ldlab.scenes.labels import number
-from ldlab.scenes.lp_region import Drawn
+from ldlab.scenes.methods.lp_region import Drawn
 from ldlab.scenes.model import Picture, Table, View, literal
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer

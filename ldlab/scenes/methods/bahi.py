@@ -1,7 +1,8 @@
 """Bahi's method on a fit: the aim a on the ball of the lower bound, and the miss that tilts y."""
 
-from ldlab.scenes import fit, root_search
-from ldlab.scenes.fit_data import DataPlot
+from ldlab.scenes import fit
+from ldlab.scenes.fit.data import DataPlot
+from ldlab.scenes.methods import root_search
 from ldlab.scenes.model import View
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer

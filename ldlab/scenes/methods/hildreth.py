@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ldlab.scenes import duals, transformed
+from ldlab.scenes import transformed
 from ldlab.scenes.labels import number
+from ldlab.scenes.methods import duals
 from ldlab.scenes.model import Picture, View
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer

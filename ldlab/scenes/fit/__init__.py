@@ -6,8 +6,8 @@ They serve any method. One that has more to show passes its `Additions` to `view
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from ldlab.scenes import fit_residuals, fit_unknowns
-from ldlab.scenes.fit_data import DataPlot
+from ldlab.scenes.fit import residuals, unknowns
+from ldlab.scenes.fit.data import DataPlot
 from ldlab.scenes.labels import number
 from ldlab.scenes.model import Picture, View
 from ldlab.scenes.run import Run
@@ -37,11 +37,9 @@ def views(run: Run, more: Additions | None = None) -> list[View]:
     more, m = more or Additions(), len(run.problem.b)
     found = [
         View("data", "Data", lambda: _data(run, more)),
-        View(
-            "region", "Unknowns", lambda: fit_unknowns.picture(run, more.in_unknowns, more.trials)
-        ),
+        View("region", "Unknowns", lambda: unknowns.picture(run, more.in_unknowns, more.trials)),
     ]
-    if 1 < m <= fit_residuals.MOST_SECTION_ROWS:
+    if 1 < m <= residuals.MOST_SECTION_ROWS:
         return [View("residual", "Residual space", lambda: _residual(run, more)), *found]
     return found
 
@@ -50,9 +48,9 @@ def _residual(run: Run, more: Additions) -> Picture:
     p = number(run.problem.p)
     caption = more.caption or f"The best fit is where the least {p}-norm ball about b meets an Ax."
     if len(run.problem.b) <= 3:
-        return fit_residuals.whole_space(run, more.in_equations, more.targets).picture(caption)
+        return residuals.whole_space(run, more.in_equations, more.targets).picture(caption)
     plot = DataPlot(run)
-    balls = replace(fit_residuals.section(run, more.in_equations, more.through), weight=1.25)
+    balls = replace(residuals.section(run, more.in_equations, more.through), weight=1.25)
     panels = [balls, plot.panel(more.on_data, more.targets)]
     return Picture(panels, f"{caption} {plot.caption}".strip())
 

@@ -4,7 +4,8 @@ The aim of the fit is the tangent of the ball at x. The weights u that it finds 
 up to one, which proves the lower bound, and its miss r says which way x can move.
 """
 
-from ldlab.scenes import kinds, root_search
+from ldlab.scenes import kinds
+from ldlab.scenes.methods import root_search
 from ldlab.scenes.model import Picture, View
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer

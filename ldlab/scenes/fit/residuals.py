@@ -13,7 +13,7 @@ import numpy as np
 from ldlab.geometry import boxes
 from ldlab.geometry.cones import cone_of
 from ldlab.scenes import ball_section, layers
-from ldlab.scenes.fit_data import classic_fits, row_names
+from ldlab.scenes.fit.data import classic_fits, row_names
 from ldlab.scenes.labels import number
 from ldlab.scenes.model import Handle, Panel, Role, literal
 from ldlab.scenes.p_path import optima_over_p

@@ -1,0 +1,1 @@
+"""The views that belong to one method. `catalogue.py` lists them."""
