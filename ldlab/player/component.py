@@ -1,11 +1,12 @@
-"""The player, and the keeper of the address, as Streamlit components."""
+"""The player, the gallery's cards and the keeper of the address, as Streamlit components."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
 from ldlab.player import assets
+from ldlab.scenes import thumbnails
 
 
 def show_player(
@@ -33,10 +34,20 @@ def show_player(
     component(key=key, data=data, on_request_change=requested)
 
 
-def keep_address(page: str, parameters: Mapping[str, str | None]) -> None:
+def show_cards(key: str, cards: Sequence[Mapping[str, Any]], current: str) -> str | None:
+    """Cards with thumbnails, as js/gallery.js reads them. Returns the name of one just clicked."""
+    component = st.components.v2.component(
+        "ldlab_cards", js=assets.script("gallery.js"), isolate_styles=False
+    )
+    data = {"cards": cards, "current": current, "size": thumbnails.SIZE.tolist()}
+    picked = component(key=key, data=data, on_picked_change=lambda: None).picked
+    return next((card["name"] for card in cards if card["name"] == picked), None)
+
+
+def keep_address(page: str, parameters: Mapping[str, str | None], key: str = "address") -> None:
     """Put the parameters in the address. st.query_params would add to the history each time."""
     component = st.components.v2.component(
         "ldlab_address", js=assets.script("keeper.js"), isolate_styles=False
     )
     # Streamlit clears the address on a change of page, so that must count as new data.
-    component(key="address", data={"page": page, "parameters": dict(parameters)})
+    component(key=key, data={"page": page, "parameters": dict(parameters)})

@@ -1,22 +1,26 @@
 """The examples: a list to pick from, and a gallery grouped by idea."""
 
 from functools import cache
+from typing import Any
 
 import streamlit as st
 
+from ldlab import runs
+from ldlab.experiment import Experiment
+from ldlab.player.component import show_cards
+from ldlab.scenes.thumbnails import thumbnail
 from ldlab.widgets.messages import plain
 from ldlab.widgets.session import show
 from ldlab.workspace import Workspace
 from solvers import example_names
 from solvers.examples import GROUPS, Example, example_card
 
-_COLUMNS = 3
-
 
 @cache
 def cards() -> dict[str, Example]:
-    """The examples in the order of their groups."""
-    found = sorted(map(example_card, example_names()), key=lambda card: GROUPS.index(card.group))
+    """The examples group by group, each from its simplest."""
+    found = [example_card(name) for name in example_names()]
+    found.sort(key=lambda card: (GROUPS.index(card.group), card.place))
     return {card.name: card for card in found}
 
 
@@ -48,15 +52,23 @@ def _picked(space: Workspace) -> None:
 
 @st.dialog("Examples", width="large")
 def _gallery(space: Workspace) -> None:
-    for group in GROUPS:
-        members = [card for card in cards().values() if card.group == group]
+    """A group at a time, so that the first is on show while the pictures of the rest are made."""
+    for place, group in enumerate(GROUPS):
+        members = [_shown(card.name) for card in cards().values() if card.group == group]
         st.subheader(group, anchor=False)
-        for first in range(0, len(members), _COLUMNS):
-            for column, card in zip(st.columns(_COLUMNS), members[first:], strict=False):
-                with column.container(border=True, height="stretch", gap="xxsmall"):
-                    title = f"**{plain(card.title)}**"
-                    if st.button(title, key=f"gallery-{card.name}", type="tertiary"):
-                        space.open_example(card.name)
-                        st.rerun()
-                    st.markdown(plain(card.notice))
-                    st.caption(plain(" · ".join(filter(None, (card.method, card.source)))))
+        if name := show_cards(f"gallery-{place}", members, space.experiment.example):
+            space.open_example(name)
+            st.rerun()
+
+
+@cache
+def _shown(name: str) -> dict[str, Any]:
+    """The picture is drawn from the example's own run, so it cannot go stale."""
+    card, result = cards()[name], runs.outcome(Experiment.of_example(name)).result
+    return {
+        "name": name,
+        "title": card.title,
+        "notice": card.notice,
+        "credit": " · ".join(filter(None, (result.method, card.source))),
+        "strokes": thumbnail(result, card.view),
+    }

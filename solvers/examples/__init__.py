@@ -1,9 +1,10 @@
 """The built-in problems.
 
 Each is a text file in the typed syntax. Lines that begin with `#:` hold its card, in TOML:
-title, group, notice, and optionally source, method, start, tol, view and options.
+title, group, notice, and optionally place, source, method, start, tol, view and options.
 """
 
+import math
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -36,6 +37,8 @@ class Example:
     group: str
     notice: str
     """One line on what to look for."""
+    place: float = math.inf
+    """Its place in its group. Without one it comes last."""
     source: str = ""
     method: str = "auto"
     start: list[float] | None = None
