@@ -63,11 +63,11 @@ class Workspace:
         step = step if step.isdecimal() and len(step) < 10 else "0"
         return cls(opened.experiment, query.get("view", opened.view), int(step))
 
-    def open(self, experiment: Experiment, view: str | None = None) -> None:
+    def open(self, experiment: Experiment, view: str | None = None, step: int = 0) -> None:
         """Turn to another problem."""
         self._remember()
         self.experiment, self.view, self.drafts = experiment, view, {}
-        self._start_over(new_subject=True)
+        self._start_over(new_subject=True, step=step)
 
     def open_example(self, name: str) -> None:
         self.open(Experiment.of_example(name), example_card(name).view)

@@ -8,7 +8,9 @@ import { Stage } from "./stage.js";
 import { themeOf } from "./theme.js";
 import { Transport } from "./transport.js";
 
-const LARGE = 1.35;
+const LARGE = 1.3;
+// Type and lines grow with a player that is wider and higher than this.
+const PLAIN_SIZE = [1180, 780];
 const LEAST_HEIGHT = 460;
 // Keys typed into these are not for the player.
 const TAKES_KEYS = "textarea, select, canvas, [contenteditable], [role=slider], [role=dialog], [role=tab], " +
@@ -89,7 +91,8 @@ export class Player {
    * Show a run. Beside what payload.py writes it may have: `subject`, which changes with the
    * problem and then resets the zoom; `cue`, which changes when the player must go to `step`;
    * `view`; `large`; `height` in pixels (without it the window is filled); `dragged` after a drag
-   * and `live` during one; and `locked`, which hides the handles.
+   * and `live` during one; `locked`, which hides the handles; and `only`, which is "picture" for
+   * no commentary and "still" for no controls either.
    */
   load(run) {
     const { transport, run: before } = this;
@@ -105,7 +108,7 @@ export class Player {
     const cued = fresh || before.cue !== run.cue ? (run.step ?? 0) : wasAtEnd || (run.dragged && (before.live || this.stage.moved)) ? -1 : index;
     this.stage.moved &&= Boolean(run.live) || this.stage.dragging;
     transport.place(cued < 0 ? transport.end : transport.nearest("index", cued));
-    this.root.classList.toggle("ldl-large", Boolean(run.large));
+    this.root.dataset.only = run.only ?? "";
     this.commentary.open(run);
     this.noteThinning();
     this.fit();
@@ -118,6 +121,11 @@ export class Player {
     const top = this.root.getBoundingClientRect().top + window.scrollY + scrolledAbove(this.root);
     const height = this.run?.height ?? Math.max(window.innerHeight - top - 12, LEAST_HEIGHT);
     this.root.style.setProperty("--ldl-height", `${Math.floor(height)}px`);
+    const room = Math.min(this.root.clientWidth / PLAIN_SIZE[0], height / PLAIN_SIZE[1], 1.5);
+    const zoom = Math.max(room, 1) * (this.run?.large ? LARGE : 1);
+    if (zoom !== this.zoom) this.stale.add("view");
+    this.zoom = zoom;
+    this.root.style.setProperty("--ldl-zoom", zoom);
   }
 
   choose(name) {
@@ -162,7 +170,7 @@ export class Player {
     const moment = run.moments[at];
     this.stale = new Set();
     if (stale.has("view")) {
-      this.theme = themeOf(this.root, run.large ? LARGE : 1);
+      this.theme = themeOf(this.root, this.zoom);
       this.root.dataset.theme = this.theme.dark ? "dark" : "light";
       stage.open(run.views.find((other) => other.name === view), this.theme);
       this.followSwitch.hidden = !stage.panels.some((panel) => panel.spec.focus);
