@@ -20,6 +20,8 @@ from solvers.arrays import Array, Matrix, dense
 
 # Up to this order, pivoting on the whole matrix costs less than the calls that would avoid it.
 _SMALL = 100
+# Up to this order it is affordable when nothing else works.
+_MEDIUM = 700
 # Beyond this order the whole matrix is too large to hold dense.
 _LARGE = 3000
 # A block of this many entries stays in the cache between its scaling and its product.
@@ -39,6 +41,10 @@ class Factor(ABC):
     @abstractmethod
     def solve(self, f: Array, g: Array) -> tuple[Array, Array]: ...
 
+    def condition(self) -> float:
+        """An estimate for the matrix that was last factored; NaN where none comes cheaply."""
+        return np.nan
+
 
 def quick_factor(P: Matrix | None, A: Matrix) -> Factor:
     m, n = A.shape
@@ -56,9 +62,9 @@ def quick_factor(P: Matrix | None, A: Matrix) -> Factor:
 def stable_factor(P: Matrix | None, A: Matrix) -> Factor:
     m, n = A.shape
     is_sparse = sp.issparse(A) and (P is None or sp.issparse(P))
-    if P is None and m >= 4 * n and n + m > _SMALL and (not is_sparse or m * n * n <= 1e11):
+    if P is None and m >= 4 * n and n + m > _MEDIUM and (not is_sparse or m * n * n <= 1e11):
         return _ByQR(A)
-    if n + m <= (_SMALL if is_sparse else _LARGE):
+    if n + m <= (_MEDIUM if is_sparse else _LARGE):
         return _DenseLU(P, A)
     return _SparseLU(P, A) if is_sparse else quick_factor(P, A)
 
@@ -123,6 +129,9 @@ class _ByColumns(Factor):
         x = _substitute(self.lower, f + self.At @ (self.weights * g))
         return x, self.weights * (self.A @ x - g)
 
+    def condition(self) -> float:
+        return float(np.float64(lapack.dtrcon(self.lower, uplo="L")[0]) ** -2)
+
 
 class _ByQR(_ByColumns):
     """The same triangle from an orthogonal factorisation, which does not square the condition."""
@@ -162,6 +171,9 @@ class _ByRows(Factor):
         y, x = self.transposed.solve(-g, f)
         return -x, y
 
+    def condition(self) -> float:
+        return self.transposed.condition()
+
 
 class _DenseLU(Factor):
     regularisation = 1e-14
@@ -186,6 +198,10 @@ class _DenseLU(Factor):
         right = np.concatenate([f, g]) * self.scale
         both = lapack.dgetrs(self.lu, self.pivots, right)[0] * self.scale
         return both[: self.n], both[self.n :]
+
+    def condition(self) -> float:
+        size = (np.abs(self.matrix) @ self.scale * self.scale).max()
+        return float(1 / np.float64(lapack.dgecon(self.lu, size)[0]))
 
 
 def _upper_triangle(P: Matrix | None, A: Matrix) -> Matrix:

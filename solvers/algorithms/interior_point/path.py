@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy.sparse as sp
 
 from solvers.algorithms.interior_point.model import Model, Point
 from solvers.algorithms.interior_point.newton import Newton
@@ -182,9 +183,11 @@ class Path:
             self.failures = 0
             return True
         self.failures += 1
-        if self.failures >= 4 and not self.is_stable:
+        # Pivoting costs a dense problem little, and a sparse one a great deal of fill.
+        if self.failures >= (4 if sp.issparse(self.model.A) else 1) and not self.is_stable:
             self.factor, self.is_stable = stable_factor(self.model.P, self.model.A), True
             self.lifts = self.factor.regularisation, self.factor.regularisation
+            return False
         return not is_unstable
 
     def _accuracy(self) -> float:

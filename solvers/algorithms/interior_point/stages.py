@@ -95,7 +95,7 @@ class _Stages:
         for move in path.moves(self.sigma):
             self.iteration += 1
             if self.settings.detailed:
-                yield from self._aims(model, move, step.gap)
+                yield from self._aims(model, move, step.gap, path.factor.condition())
             close += path.gap <= 10 * tol
             # On a smooth norm x is only as accurate as the root of the gap, so go a little further.
             is_close = close > (2 if is_small and not may_land and path.gap > tol**1.5 else 0)
@@ -134,12 +134,12 @@ class _Stages:
             else:
                 return
 
-    def _aims(self, model: Model, move: Move, gap: float) -> Iterator[Step]:
+    def _aims(self, model: Model, move: Move, gap: float, condition: float) -> Iterator[Step]:
         origin = move.origin
         x, mu = model.x(origin.w), origin.mu * model.mu_unit(origin)
         aim = model.x(origin.w + move.predictor.w)
         details = Details(mu, length=move.predicted_length, aim=aim)
-        yield Step(self.iteration, "predict", x, details, check=False, gap=gap)
+        yield Step(self.iteration, "predict", x, details, check=False, gap=gap, condition=condition)
         details = Details(mu, move.sigma, aim=model.x(origin.w + move.corrector.w))
         yield Step(self.iteration, "correct", x, details, check=False, gap=gap)
 
