@@ -10,12 +10,15 @@ from starlette.routing import Route
 # The solvers and scenes load with the server, and not while the first visitor waits.
 import ldlab.runs
 from ldlab.player import assets
+from ldlab.traffic import prepare_server
 
 
 async def plotly(request: Request) -> FileResponse:
     for_good = {"Cache-Control": "public, max-age=31536000, immutable"}
     return FileResponse(assets.plotly_path(), media_type="text/javascript", headers=for_good)
 
+
+prepare_server()
 
 # The shell is a script of its own because one with a pages/ folder beside it breaks deep links.
 app = st.App(

@@ -3,10 +3,12 @@
 import logging
 import time
 from dataclasses import replace
+from functools import partial
 from threading import Event, Semaphore, Thread
 from typing import Any
 
 from ldlab import hosting
+from ldlab.traffic import GiveWay
 from solvers import ProblemError, Result, Step, solve
 from solvers.diagnosis import Finding, diagnose
 from solvers.problems import Problem
@@ -61,7 +63,7 @@ class Job:
                 return
         try:
             self.started = time.monotonic()
-            limit, see = self.time_limit, self._see
+            limit, see = self.time_limit, partial(self._see, GiveWay())
             result = solve(self.problem, time_limit=limit, callback=see, **self.arguments)
             self.result = replace(result, steps=tuple(self.steps))
             if not result.status.is_verdict:
@@ -77,7 +79,8 @@ class Job:
         finally:
             _TURNS.release()
 
-    def _see(self, step: Step) -> bool:
+    def _see(self, give_way: GiveWay, step: Step) -> bool:
+        give_way(step)
         before = self._latest
         if before and step.iteration < before.iteration:
             # auto has turned to another method.

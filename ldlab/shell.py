@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from ldlab.launch import app_folder
+from ldlab.traffic import answering
 from ldlab.widgets.frame import keep_experiment_in_address
 
 _HERE = Path(__file__).parent
@@ -22,5 +23,6 @@ page = st.navigation(
 )
 st.logo(str(_HERE / "widgets" / "logo.svg"))
 st.html(_HERE / "widgets" / "app.css")
-keep_experiment_in_address(page.title)
-page.run()
+with answering():
+    keep_experiment_in_address(page.title)
+    page.run()

@@ -10,6 +10,7 @@ from uuid import uuid4
 from ldlab import hosting
 from ldlab.compare.iterates import read_iterates
 from ldlab.experiment import Experiment, Options, as_options
+from ldlab.traffic import GiveWay
 from solvers import ProblemError, Result, methods
 from solvers.algorithms.table import method_named
 from solvers.diagnosis import Finding, History, Remedy, diagnose, race, replay
@@ -77,6 +78,8 @@ class Bench:
     def turn_to(self, problem: Problem, subject: Hashable, own: Experiment | None) -> None:
         """Take up a problem. `own` is Explore's way of running it, if it is Explore's."""
         if subject != self._subject:
+            # Runs that were chosen for another kind of problem are no longer a race.
+            self._edited = self._edited and problem.kind == self.problem.kind
             self.problem, self._subject = problem, subject
             self._outcomes, self._kept = {}, {}
             applying = methods(problem)
@@ -122,8 +125,9 @@ class Bench:
         self._outcomes = {key: kept for key, kept in self._outcomes.items() if key in wanted}
         key = (entry, self.limits)
         if key not in self._outcomes:
+            shared = vars(self.limits) | {"callback": GiveWay()}
             self._outcomes[key] = attempt(
-                lambda: race(self.problem, [entry.arguments], **vars(self.limits)).popitem()[1]
+                lambda: race(self.problem, [entry.arguments], **shared).popitem()[1]
             )
         return self._outcomes[key]
 

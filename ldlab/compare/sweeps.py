@@ -10,6 +10,7 @@ import numpy as np
 from ldlab import charts
 from ldlab.charts import Spec
 from ldlab.compare.bench import Entry, Limits, Trial, attempt
+from ldlab.traffic import GiveWay
 from solvers import Fit, MinNorm, ProblemError, Status
 from solvers.algorithms.table import method_named
 from solvers.arrays import Array, as_number
@@ -81,7 +82,7 @@ def point(
     problem: Problem, entry: Entry, parameter: str, value: Value, limits: Limits
 ) -> Point | str:
     """The run at one value, or why it was refused."""
-    shared = vars(limits) | entry.arguments
+    shared = vars(limits) | entry.arguments | {"callback": GiveWay()}
     del shared["method"]
     trial = attempt(lambda: sweep(problem, entry.method, parameter, [value], **shared)[value])
     if not isinstance(trial, Trial):

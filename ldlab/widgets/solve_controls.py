@@ -60,7 +60,7 @@ def solve_controls(source: Source) -> None:
         except ProblemError as error:
             st.error(plain(str(error)))
             return
-        state["job"] = (source.key, job)
+        state["job"] = (source.key, _ending_with_session(id(job), job))
         job.wait(_BLINK_SECONDS)
         st.rerun()
 
@@ -78,6 +78,12 @@ def apply_advice(finding: Finding) -> None:
         if limit:
             state[f"solve-{name}"] = f"{limit:.12g}"
     state["solve-again"] = True
+
+
+@st.cache_resource(scope="session", max_entries=1, on_release=Job.cancel, show_spinner=False)
+def _ending_with_session(key: int, _job: Job) -> Job:
+    """A window that is closed or reloaded must not keep one of the server's few turns."""
+    return _job
 
 
 def _seconds(typed: str) -> float:

@@ -24,11 +24,16 @@ def within_memory(steps: Iterator[Step]) -> tuple[Step, ...]:
     size, seen = 0, set[int]()
     for step in steps:
         whole.append(step)
-        size += _BYTES_OF_A_STEP + _new_bytes(step, seen)
+        size += step_bytes(step, seen)
         if size > _BYTES:
             most = max(_BYTES // (_BYTES_OF_A_STEP + step.x.nbytes), 8)
             return _thinned(chain(_emptied(whole), steps), most)
     return tuple(whole)
+
+
+def step_bytes(step: Step, seen: set[int]) -> int:
+    """What keeping one more step takes. `seen` gathers the arrays that are kept already."""
+    return _BYTES_OF_A_STEP + _new_bytes(step, seen)
 
 
 def _emptied(steps: list[Step]) -> Iterator[Step]:

@@ -94,3 +94,27 @@ def test_a_long_run_is_thinned_and_says_so(app):
     app.button("Show every step from here").click()
     app.settle().button("Forward").click()
     app.expect_step(here + 1)
+
+
+def test_marks_lie_on_the_axes_while_the_picture_is_panned(app):
+    # Plotly draws the axes and the player the marks, so each is asked where the optimum is.
+    apart = """(panel) => {
+      const plot = panel.querySelector(".ldl-plot"), { xaxis, yaxis } = plot._fullLayout;
+      const at = plot.figure.data.findIndex((trace) => trace.marker?.symbol === "star");
+      const { x, y } = plot.figure.data[at];
+      const star = panel.querySelector(".ldl-overlay svg").children[at].firstChild;
+      const { e, f } = star.transform.baseVal[0].matrix;
+      return Math.hypot(xaxis._offset + xaxis.c2p(x[0]) - e, yaxis._offset + yaxis.c2p(y[0]) - f);
+    }"""
+    panel, mouse = app.open("/?example=least-norm").page.locator(".ldl-panel"), app.page.mouse
+    plot, box = panel.locator(".ldl-plot"), panel.bounding_box()
+    home = plot.evaluate(RANGES)
+    assert panel.evaluate(apart) < 1
+    mouse.move(box["x"] + 100, box["y"] + box["height"] - 80)
+    mouse.down()
+    mouse.move(box["x"] + 160, box["y"] + box["height"] - 120, steps=3)
+    assert panel.evaluate(apart) < 1
+    mouse.up()
+    assert app.settle() and plot.evaluate(RANGES) != home and panel.evaluate(apart) < 1
+    app.button("Reset zoom").click()
+    assert app.settle() and plot.evaluate(RANGES) == home and panel.evaluate(apart) < 1
