@@ -101,7 +101,9 @@ def test_a_dense_fit_needs_little_more_than_its_data(p):
     assert peak_bytes(fit) <= 3 * fit.A.nbytes
 
 
-@pytest.mark.parametrize("kind", ["lp", "qp", "min_norm", "fit", "inequalities"])
+@pytest.mark.parametrize(
+    "kind", ["lp", "qp", "min_norm", "fit", "inequalities", "box", "norm in a box", "dense row"]
+)
 def test_sparse_stays_sparse(kind):
     n = 10_000
     A, b = sp.diags_array([1.0, 2.0], offsets=[0, 1], shape=(n - 1, n)), np.cos(np.arange(n - 1))
@@ -111,6 +113,9 @@ def test_sparse_stays_sparse(kind):
         "min_norm": lambda: solvers.MinNorm(math.inf, A_ub=A, b_ub=b),
         "fit": lambda: solvers.Fit(A, b, 1.1, nonneg=True),
         "inequalities": lambda: solvers.Inequalities(A, b, nonneg=True),
+        "box": lambda: solvers.LinearProgram(b, bounds=(-1, 2)),
+        "norm in a box": lambda: solvers.MinNorm(3, bounds=np.column_stack([b, b + 1])),
+        "dense row": lambda: solvers.QuadraticProgram(A @ A.T, b, A_eq=[b], b_eq=[1], nonneg=True),
     }[kind]()
     assert peak_bytes(problem) < 0.05 * 8 * n * n
 

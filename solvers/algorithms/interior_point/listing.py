@@ -46,6 +46,12 @@ def _move(step: Step) -> str:
     )
 
 
+def _land(step: Step) -> str:
+    if step.iteration == 0:
+        return "The point nearest to 0 within the bounds meets every constraint already."
+    return "The slacks that are vanishing show which constraints bind; one more step lands on them."
+
+
 PHASES = (
     Phase(
         "start",
@@ -58,7 +64,7 @@ PHASES = (
     Phase(
         "land",
         "if μ is tiny, land on the boundary",
-        "The slacks that are vanishing show which constraints bind; one more step lands on them.",
+        _land,
     ),
     Phase(
         "relax",

@@ -18,7 +18,7 @@ from solvers.algorithms.interior_point.scaling import (
     power_of_two,
     scaled,
 )
-from solvers.arrays import Array, Matrix, stack
+from solvers.arrays import Array, Indices, Matrix, stack
 from solvers.certificates.feasibility import typical_size
 from solvers.constraints import Dual
 from solvers.problems import Fit, Inequalities, LinearProgram, MinNorm, Problem, QuadraticProgram
@@ -76,8 +76,9 @@ class Model:
             q = (q if P is None else q + P @ self.base)[self.kept]
             P = None if P is None else P[self.kept][:, self.kept]
         self.m, self.n = m, n = A.shape
-        if sp.issparse(P) and not m:
-            A = sp.csr_array((0, n))
+        # A few dense rows, or none, must not make the whole system dense.
+        if 50 * m < n and (sp.issparse(P) or (P is None and not m)):
+            A = sp.csr_array(A)
 
         rows, columns = equilibrate(A, is_hard)
         if P is not None:
@@ -106,7 +107,7 @@ class Model:
 
         self.lower, self.upper = (side[self.kept] / self.columns for side in (c.lower, c.upper))
         low, up = np.flatnonzero(self.lower > -np.inf), np.flatnonzero(self.upper < np.inf)
-        self.index = np.concatenate([low, up, n + np.flatnonzero(one_sided)])
+        self.index: Indices = np.concatenate([low, up, n + np.flatnonzero(one_sided)])
         """Bound k reads sign[k]·(w[index[k]] − bound[k]) ≥ 0."""
         self.bounds = len(self.index)
         self.sign = np.where(np.arange(self.bounds) < len(low), 1.0, -1.0)

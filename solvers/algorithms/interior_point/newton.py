@@ -62,7 +62,7 @@ class Newton:
         balance, border = self.dual_size / self.primal_size, None
         if envelope is not None:
             diagonal[model.normed] += envelope.curvature
-            balance = self.dual_size / length(sum(model.sides(point.s)) / model.weight)
+            balance = self.dual_size / length(np.add(*model.sides(point.s)) / model.weight)
             border = None if envelope.g is None else (envelope.border, envelope.corner)
         elif model.is_soft or not model.bounds:
             balance = 1.0

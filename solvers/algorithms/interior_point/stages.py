@@ -15,7 +15,9 @@ from solvers.algorithms.interior_point.screening import Screen, is_worth_screeni
 from solvers.algorithms.interior_point.watch import Watch
 from solvers.arrays import Array
 from solvers.certificates import Certifier
+from solvers.constraints import Dual
 from solvers.method import Settings, Steps
+from solvers.norms import dual_vector
 from solvers.problems import Fit, Inequalities, LinearProgram, MinNorm, Problem, QuadraticProgram
 from solvers.step import Farkas, Ray, Step
 
@@ -46,7 +48,9 @@ class _Stages:
         if isinstance(problem, MinNorm):
             x = np.clip(0.0, c.lower, c.upper)
             if (c.A_ub @ x <= c.b_ub).all() and (c.A_eq @ x == c.b_eq).all():
-                yield Step(self.iteration, "land", x, Details())
+                # The point of the box nearest to 0 is the same in every norm.
+                dual = Dual(bounds=-dual_vector(x, problem.p))
+                yield Step(self.iteration, "land", x, Details(), dual)
         model, watch = Model(problem), Watch(problem, self.settings.tol)
         path = Path(model, x0)
         if problem.n <= _DRAWN:
