@@ -11,6 +11,9 @@ So once the number of wrong variables stops falling, a descent takes over, which
 floor. If the solution is not above it, d moves toward the solution along a path that bends at
 the floor, and the variables that land there are held. If it is, d moves there and a block of the
 held ones is released. The objective falls from each release to the next, so no set returns.
+
+The descent is slow to grow a large set from nothing. There it gets its first set from exchanges
+under a ridge, which makes H well conditioned and is lowered for as long as they keep up.
 """
 
 import math
@@ -27,6 +30,9 @@ from solvers.linalg.gram import RIDGE, Gram
 _CHANCES, _PROGRESS = 2, 0.9
 # The share of the unused rank that one release may take up.
 _FILL = 0.6
+# The ridges, the share of the free variables that may be wrong under one, and the tries at that.
+_RIDGES, _ROUGHLY, _TRIES = 0.1 / 4.0 ** np.arange(19), 0.15, 3
+_LARGE_SET = 200
 # The bends of the path at which a retreat compares the objective, as shares of a log scale.
 _BENDS = np.linspace(0, 1, 8)
 
@@ -66,20 +72,43 @@ class Pivoting:
 
     def _exchanges(self, free: Mask) -> Generator[Pivot, None, Mask | None]:
         """Returns the best guess at the free variables, or None at the minimum."""
-        fewest, chances, guess = math.inf, _CHANCES, free
+        fewest, chances, guess, first = math.inf, _CHANCES, free, free
         while chances and free.sum() <= self.rank:
-            trial = np.where(free, 0.0, self.floor)
-            trial -= self.gram.solve(free, self._slope_at(trial))
-            sunk = trial < self.floor
-            wrong = sunk | self._rising(free, self._slope_at(trial), trial)
-            yield Pivot("exchange", trial, np.maximum(trial, self.floor), free, free ^ wrong)
-            if not wrong.any():
+            pivot = self._exchange(free)
+            yield pivot
+            if not (wrong := (pivot.free != free).sum()):
                 return None
             chances -= 1
-            if wrong.sum() < _PROGRESS * fewest:
-                fewest, chances, guess = wrong.sum(), _CHANCES, free & ~sunk
-            free = free ^ wrong
+            if wrong < _PROGRESS * fewest:
+                fewest, chances, guess = wrong, _CHANCES, free & pivot.free
+            free = pivot.free
+        from_nothing = not self.floor[np.isfinite(self.floor)].any()
+        far_off = guess.sum() >= _LARGE_SET and fewest > _ROUGHLY * guess.sum()
+        if from_nothing and far_off and len(free) <= self.rank:
+            return (yield from self._ridged_exchanges(first))
         return guess
+
+    def _ridged_exchanges(self, free: Mask) -> Generator[Pivot, None, Mask]:
+        guess = free
+        for ridge in _RIDGES:
+            self.gram.set_ridge(ridge)
+            for _ in range(_TRIES):
+                pivot = self._exchange(free)
+                yield pivot
+                free = pivot.free
+                if (free != pivot.was_free).sum() <= _ROUGHLY * free.sum():
+                    guess = free & pivot.was_free
+                    break
+            else:
+                break
+        self.gram.set_ridge(RIDGE)
+        return guess
+
+    def _exchange(self, free: Mask) -> Pivot:
+        trial = np.where(free, 0.0, self.floor)
+        trial -= self.gram.solve(free, self._slope_at(trial))
+        wrong = (trial < self.floor) | self._rising(free, self._slope_at(trial), trial)
+        return Pivot("exchange", trial, np.maximum(trial, self.floor), free, free ^ wrong)
 
     def _descent(self, free: Mask) -> Iterator[Pivot]:
         d, slope = np.zeros(len(free)), self.slope

@@ -64,6 +64,7 @@ def test_agrees_with_scipy(seed, rows, columns, decades):
         (generated.gaussian_fit, (600, 150), 6),
         (generated.overlapping_peaks, (600, 150), 80),
         (generated.ill_conditioned_fit, (300, 200), 170),
+        (generated.ill_conditioned_fit, (700, 500), 70),
         (wide, (40, 500), 30),
         (generated.sparse_fit, (600, 150), 6),
     ],

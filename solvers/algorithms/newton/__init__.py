@@ -58,7 +58,8 @@ def _fit(problem: Fit, settings: Settings) -> Steps:
     for iteration, made in enumerate(source, 1):
         stride = Stride(made.exponent, made.decrement, full_step=made.full_step / columns.units)
         if settings.detailed:
-            yield Step(iteration, "model", x, stride, check=False, condition=made.condition)
+            model = replace(stride, weights=made.weights)
+            yield Step(iteration, "model", x, model, check=False, condition=made.condition)
         x, stride = made.z / columns.units, replace(stride, length=made.length)
         step = Step(iteration, "search", x, stride, Dual(residual=made.y))
         if _is_premature(made, settings.tol):

@@ -73,6 +73,8 @@ class Iteration:
     rays: tuple[tuple[Array, Array], ...]
     """z and d, each with its rows, in units of their own. Either may prove a dual unbounded."""
     condition: float
+    weights: Array | None
+    """The rows' curvatures in the model, in units of the largest entry; None if all are 1."""
 
 
 def iterations(
@@ -112,7 +114,16 @@ def iterations(
         condition = model.gram.condition(free) if detailed else math.nan
         z = moved * size
         yield Iteration(
-            e, found.x * size, length, z, y / stretch, decrement, found.settled, rays, condition
+            e,
+            found.x * size,
+            length,
+            z,
+            y / stretch,
+            decrement,
+            found.settled,
+            rays,
+            condition,
+            weights,
         )
         record, idle = (decrement, 0) if decrement < record / 2 else (record, idle + 1)
         if e != powers.exponent and (is_first or decrement * e < 1):

@@ -16,6 +16,8 @@ class Stride:
     length: float | None = shown("step length", default=None)
     full_step: Array | None = None
     """For a fit, the minimiser of the model."""
+    weights: Array | None = None
+    """For a fit, the rows' curvatures in the model; None if all are 1."""
 
 
 def phases(problem: NormProblem) -> tuple[Phase, ...]:

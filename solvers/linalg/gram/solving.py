@@ -50,6 +50,11 @@ class Gram(ABC):
         """Of the weighted columns. H belongs to the variables x·lengths."""
         self._free = np.zeros(len(lengths), dtype=bool)
         """The block that was last solved with."""
+        self._ridge = RIDGE
+
+    def set_ridge(self, ridge: float) -> None:
+        """What the solves from now on add to the diagonal."""
+        self._ridge, self._free = ridge, np.zeros(len(self.lengths), dtype=bool)
 
     @abstractmethod
     def product(self, v: Array) -> Array: ...
@@ -136,7 +141,7 @@ class _DenseGram(Gram):
         self._free, self._order = free.copy(), np.flatnonzero(free)
         self._room = np.empty((len(self._order) // 2, len(self._order)))
         self._held = self._room[:0]
-        for ridge in RIDGE * 100.0 ** np.arange(4):
+        for ridge in self._ridge * 100.0 ** np.arange(4):
             self._L, failed = self._cholesky(1 + ridge)
             if not failed:
                 return
@@ -241,7 +246,7 @@ class SparseGram(Gram):
             return z
         if (free != self._free).any():
             block = self.block(np.flatnonzero(free))
-            self._block = block + sp.diags_array(1 + RIDGE - block.diagonal())
+            self._block = block + sp.diags_array(1 + self._ridge - block.diagonal())
             self._free, self._factor = free.copy(), None
         if self._iterative:
             z[free] = self._by_gradients(right[free])
