@@ -1,6 +1,7 @@
 """Charts outside the player, as Vega-Lite, which takes new data without flickering."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
@@ -48,6 +49,9 @@ def lines(curves: Curves, across: str, from_zero: bool = False) -> Spec:
         for i in _spread(np.flatnonzero(np.isfinite(y) & (worded or np.isfinite(x))))
     ]
     names = list(curves)
+    counts = Counter(value["name"] for value in values).values()
+    # A curve of one point is no line at all.
+    dots = {"size": 10} if 1 in counts else False
     series = {"field": "name", "title": None, "legend": _LEGEND}
     whole = {"tickMinStep": 1, "format": "d"} if across == "iteration" else {}
     place: Spec = {"type": "quantitative", "axis": whole, "scale": {"zero": False, "nice": False}}
@@ -56,7 +60,7 @@ def lines(curves: Curves, across: str, from_zero: bool = False) -> Spec:
         place = {"type": "ordinal", "scale": {"domain": order}, "axis": {"labelAngle": 0}}
     return {
         "data": {"values": values or [{"x": 0.0, "y": None, "name": ""}]},
-        "mark": {"type": "line", "point": len(values) <= 40 * len(names), "tooltip": True},
+        "mark": {"type": "line", "point": max(counts, default=0) <= 40 or dots, "tooltip": True},
         "encoding": {
             "x": {"field": "x", "title": across, **place},
             "y": {
@@ -70,6 +74,16 @@ def lines(curves: Curves, across: str, from_zero: bool = False) -> Spec:
             "strokeDash": series | {"scale": {"domain": names, "range": list(DASHES)}},
         },
     }
+
+
+def titled(spec: Spec, title: str) -> Spec:
+    """With a title, and with margins to suit a small chart."""
+    config = {
+        "title": {"offset": 4, "fontSize": 14},
+        "axis": {"titlePadding": 2, "labelPadding": 4},
+    }
+    config["axisX"] = {"labelPadding": 4}
+    return spec | {"title": title, "config": config, "padding": {"bottom": 4, "right": 6}}
 
 
 def without_legend(spec: Spec) -> Spec:

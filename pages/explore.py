@@ -25,8 +25,8 @@ with inputs.container(key="inputs"):
     method_picker(space)
     norm_picker(space)
     method_settings(space)
+    closing = st.container(gap="xsmall", key="closing")
     picture_settings(space)
-    closing = st.container(gap="xsmall")
 
 with picture:
     live_player(space, "player", link=links.encoded(space.experiment))

@@ -31,7 +31,7 @@ def race_story(trials: Mapping[str, Trial]) -> Story:
     moments = []
     for k in thinned(range(count), MOST_MOMENTS):
         places = {
-            label: max(np.searchsorted(trial.history.iterations, k, "right") - 1, 0)
+            label: max(int(np.searchsorted(trial.history.iterations, k, "right")) - 1, 0)
             for label, trial in trials.items()
         }
         numbers = [(literal(name), number_text(errors[name][at], 2)) for name, at in places.items()]

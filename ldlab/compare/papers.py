@@ -62,9 +62,9 @@ def _bahi_4_1() -> Reproduction:
     runs = sweep(solvers.example("barrodale-young"), "bahi", "p", _BAHI_4_1, tol=_BAHI_TOL)
     rows = [
         {"p": p}
-        | _beside("norm", norm, runs[p].objective)
-        | _beside("x₁", x1, runs[p].x[0])
-        | _beside("x₂", x2, runs[p].x[1])
+        | _beside("norm", norm, round(runs[p].objective, 6))
+        | _beside("x₁", x1, round(runs[p].x[0], 6))
+        | _beside("x₂", x2, round(runs[p].x[1], 6))
         | _beside("iterations", iterations, runs[p].iterations)
         for p, (x1, x2, norm, iterations) in _BAHI_4_1.items()
     ]
@@ -82,7 +82,7 @@ def _bahi_4_2() -> Reproduction:
     rows = [
         {"δ": delta}
         | _beside("iterations", iterations, run.iterations)
-        | _beside("x₁", x1, run.x[0])
+        | _beside("x₁", x1, round(run.x[0], 8))
         | _beside("norm", _BAHI_4_2_NORM, run.objective)
         for (delta, (x1, iterations)), run in zip(_BAHI_4_2.items(), runs.values(), strict=True)
     ]
@@ -121,7 +121,7 @@ def _beside(name: str, printed: float, now: float) -> dict[str, float]:
 def _plots(rows: list[dict[str, Any]], across: str, names: tuple[str, ...]) -> dict[str, Spec]:
     column = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     return {
-        name: charts.lines(
+        name if name == "x₁" else name.capitalize(): charts.lines(
             {when: (column[across], column[f"{name}, {when}"]) for when in ("now", "printed")},
             across,
             from_zero=name == "iterations",

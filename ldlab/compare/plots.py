@@ -1,6 +1,6 @@
 """The charts of a race, and of what goes on inside one run."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ _STATES = ("active", "violated")
 
 
 def convergence(histories: Mapping[str, History], by_time: bool, log_x: bool) -> dict[str, Spec]:
-    """The four measures, each with a line for every run."""
+    """The four measures, with a line for every run. One that is never above 0 is left out."""
     across = "seconds" if by_time else "iteration"
     found = {}
     for title, measure in _MEASURES.items():
@@ -35,11 +35,17 @@ def convergence(histories: Mapping[str, History], by_time: bool, log_x: bool) ->
             label: (history.seconds if by_time else history.iterations, getattr(history, measure))
             for label, history in histories.items()
         }
-        if any(np.isfinite(y).any() for _, y in curves.values()):
-            if not any((y > 0).any() for _, y in curves.values()):
-                title += " (0 throughout)"
+        if any((np.isfinite(y) & (y > 0)).any() for _, y in curves.values()):
             found[title] = charts.log_lines(curves, across, log_x=log_x)
     return found
+
+
+def omissions(histories: Iterable[History], shown: Collection[str]) -> str:
+    """Why `convergence` left out what it did."""
+    reasons = {"Infeasibility": "Every iterate is feasible, so infeasibility has no plot."}
+    if all(history.optimum is None for history in histories):
+        reasons["Distance to the optimum"] = "No optimum is certified to measure a distance to."
+    return " ".join(reason for title, reason in reasons.items() if title not in shown)
 
 
 def inner_workings(history: History) -> dict[str, Spec]:
@@ -52,7 +58,8 @@ def inner_workings(history: History) -> dict[str, Spec]:
     pair = method_named(method).guarantee if is_built_in(method) else None
     if pair and set(pair) <= set(own):
         found["Against the paper's bound"] = _curves(k, {label: own.pop(label) for label in pair})
-    return found | {label: _curves(k, {label: y}) for label, y in own.items()}
+    varying = {label: y for label, y in own.items() if np.nanmin(y) < np.nanmax(y)}
+    return found | {label: _curves(k, {label: y}) for label, y in varying.items()}
 
 
 def _curves(iterations: Array, named: Mapping[str, Array]) -> Spec:
@@ -89,7 +96,7 @@ def activity(history: History) -> tuple[Spec, int] | None:
     if count > len(shown):
         title += f": the {len(shown)} of {count:,} that change most"
     spec = charts.raster(spells, names, _STATES, (edges[0], edges[-1]))
-    return spec | {"title": title}, len(shown)
+    return charts.titled(spec, title), len(shown)
 
 
 def _name(problem: Problem, index: int) -> str:

@@ -12,6 +12,7 @@ from solvers.result import Result, Status
 
 Advice = tuple[str, Remedy | None]
 
+_FOR_A_FORECAST = 5
 _IN_GENERAL = {
     "sublinear": "Each digit costs more than the last.",
     "linear": "Steps that use curvature converge faster.",
@@ -49,7 +50,7 @@ def _by_option(finding: Finding, result: Result) -> Advice | None:
             return words, _again(result, f"Set damping to {best:g}", damping=best)
     if method == "cutting-plane" and options["variant"] == "paper" and (slow or kind == "jamming"):
         words = "Centring keeps the points away from the boundary."
-        return words, _again(result, "Use the centred variant", variant="centred")
+        return words, _again(result, "Use the centred variant", variant=None)
     if method == "interior-point" and options["sigma"] is not None and slow:
         words = "Let the predictor choose how far μ falls."
         return words, _again(result, "Leave sigma automatic", sigma=None)
@@ -61,7 +62,8 @@ def _by_tolerance(finding: Finding, result: Result) -> Advice | None:
         return None
     tol = 10.0 ** math.ceil(math.log10(3 * result.gap))
     remedy = replace(_again(result, f"Set the tolerance to {tol:g}"), tol=tol)
-    return "Ask for no more digits than the arithmetic has.", remedy
+    words = f"Ask for no more digits than the arithmetic has: a tolerance of {tol:g} is met."
+    return words, remedy if result.method in method_names() else None
 
 
 def _by_limit(finding: Finding, history: History) -> Advice | None:
@@ -72,15 +74,17 @@ def _by_limit(finding: Finding, history: History) -> Advice | None:
     if result.method not in method_names() or result.status == Status.STALLED:
         return None
     needed = 0.0
-    if finding.factor is not None and result.iterations >= LONG // 5:
+    if finding.factor is not None and result.iterations >= _FOR_A_FORECAST:
         fall = -math.log(finding.factor)
         needed = math.log(finding.evidence["error"] / result.tol) / fall if fall else math.inf
-        if needed > max(3 * result.iterations, 5 * LONG):
+    bearable = max(3 * result.iterations, 5 * LONG * (result.status == Status.ITERATION_LIMIT))
+    if needed > bearable:
+        if history.reference.method != result.method or result.iterations >= LONG:
             return None
+        needed = 0.0
     words = f"About {needed:,.0f} more should do." if needed >= 2 else "Let it run on."
     if result.status == Status.TIME_LIMIT:
-        seconds = float(math.ceil(5 * result.seconds))
-        return words, replace(_again(result, f"Allow {seconds:g} s"), time_limit=seconds)
+        return _more_time(result, words)
     own = method_named(result.method).max_iter
     usual = own(result.problem) if callable(own) else own
     most = max(usual, _rounded_up(2 * (result.iterations + max(needed, 1))))
@@ -95,6 +99,8 @@ def _by_method(finding: Finding, history: History) -> Advice:
     if not reference.status.is_verdict or (same and reference.iterations <= result.iterations):
         return words, None
     most = _rounded_up(2 * reference.iterations + LONG)
+    if same and result.status == Status.TIME_LIMIT:
+        return _more_time(result, f"It gets there in iteration {reference.iterations:,}.")
     if same:
         remedy = replace(_again(result, f"Allow {most:,} iterations"), max_iter=most)
         return f"It gets there in iteration {reference.iterations:,}.", remedy
@@ -105,6 +111,11 @@ def _by_method(finding: Finding, history: History) -> Advice:
     limited = result.status == Status.ITERATION_LIMIT and result.iterations < most
     remedy = Remedy(f"Use {reference.method}", reference.method, max_iter=most if limited else None)
     return f"{words} {outcome}".strip(), remedy
+
+
+def _more_time(result: Result, words: str) -> Advice:
+    seconds = float(_rounded_up(max(4 * result.seconds, 1)))
+    return words, replace(_again(result, f"Allow {seconds:g} s"), time_limit=seconds)
 
 
 def _again(result: Result, label: str, **changes: Any) -> Remedy:

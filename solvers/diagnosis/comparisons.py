@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.algorithms.table import methods
+from solvers.algorithms.table import is_built_in, method_names, methods
 from solvers.diagnosis.finding import Finding
 from solvers.diagnosis.reading import diagnose
 from solvers.diagnosis.recording import within_memory
+from solvers.diagnosis.reference import adopt, reference
 from solvers.driver import solve_keeping
 from solvers.errors import ProblemError
 from solvers.problems import Fit, MinNorm, Problem, checked_problem
@@ -124,4 +125,9 @@ def _arguments(entry: Entry) -> dict[str, Any]:
 
 
 def _run(problem: Problem, arguments: dict[str, Any]) -> Result:
-    return solve_keeping(within_memory, problem, **arguments)
+    if not is_built_in(method := arguments.get("method", "auto")) and method in method_names():
+        # Someone's own method is judged by our optimum, and finding that is not part of its time.
+        reference(checked_problem(problem))
+    result = solve_keeping(within_memory, problem, **arguments)
+    adopt(result)
+    return result

@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.arrays import Array, Mask
 from solvers.certificates import Certifier, Optimality
-from solvers.diagnosis.reference import SECONDS, Reference, reference
+from solvers.diagnosis.reference import Reference, reference_for
 from solvers.errors import ProblemError
 from solvers.norms import norm
 from solvers.problems import Inequalities
@@ -108,7 +108,7 @@ class History:
     @cached_property
     def reference(self) -> Reference:
         """How method="auto" ends on the same problem."""
-        return reference(self.result.problem, max(SECONDS, min(self.result.seconds, 10 * SECONDS)))
+        return reference_for(self.result)
 
     @cached_property
     def optimum(self) -> Optimality | None:

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from solvers.algorithms.table import is_built_in
 from solvers.arrays import Array
-from solvers.diagnosis.errors import proved_error, true_error
+from solvers.diagnosis.errors import ROUNDING, proved_error, true_error
 from solvers.diagnosis.finding import Finding
 from solvers.diagnosis.history import History
 from solvers.norms import norm
-from solvers.result import Status
+from solvers.result import Result, Status
 
 TAIL = 40
 """How many of the last moves are looked at."""
@@ -101,56 +102,79 @@ def zigzag(tail: Tail) -> Finding | None:
     return Finding("zigzag", message, {"turn": _degrees(turn), "headway": headway}, tail.span)
 
 
-def standstill(tail: Tail) -> Finding | None:
-    """The error has stopped falling: at the level of rounding, or well short of the optimum."""
+def precision_floor(tail: Tail) -> Finding | None:
+    """The error has stopped falling, at a level that rounding accounts for."""
     history, result = tail.history, tail.history.result
-    true, proved = true_error(history), proved_error(history)
-    stalled = result.status == Status.STALLED and not result.interrupted
-    quarter = int(np.searchsorted(history.iterations, 0.75 * history.iterations[-1], "right")) - 1
-    quarter = max(min(quarter, len(history) - 4), 0)
-    if not (stalled or (len(history) >= 8 and _flat(true, quarter) and _flat(proved, quarter))):
-        return None
+    true = true_error(history)
     least = float(np.fmin(np.fmin.reduce(true), result.gap))
-    if least <= _ROUNDING_ERROR:
-        return _floor(history, true, least)
-    steps = history.step_length
-    if not math.isfinite(least) or not len(tail.lengths):
+    if not (least <= _ROUNDING_ERROR and (_gave_up(result) or _has_levelled(history))):
         return None
-    longest = float(np.nanmax(steps))
-    last = float(np.max(steps[-2:][np.isfinite(steps[-2:])]))
-    # Steps that are short but no longer shrinking belong to a slow run, not to one that is stuck.
-    shrinking = stalled or tail.lengths[-1] <= max(0.5 * tail.lengths[0], _NOISE)
-    if last > (1e-2 if stalled else 1e-3) * longest or not shrinking:
+    # Our methods say when rounding stops them. One that is still moving is merely slow.
+    if is_built_in(result.method) and not _gave_up(result) and tail.moving and least > _NOISE:
         return None
-    since = int(history.iterations[np.flatnonzero(~(steps <= 1e-2 * longest))[-1]])
-    error = float(true[-1])
-    if history.infeasibility[-1] >= error:
-        where = f"a constraint is still missed by {error:.2g} of its size"
-    elif history.optimum is None:
-        where = f"the gap is still {error:.2g}"
-    else:
-        where = f"the objective is still {100 * error:.3g}% off the optimum"
-    message = f"The steps die out, from {longest:.2g} to {last:.2g}, while {where}."
-    evidence = {"longest step": longest, "last step": last, "error": error}
-    return Finding("jamming", message, evidence, (since, tail.span[1]))
-
-
-def _floor(history: History, true: Array, least: float) -> Finding:
-    result = history.result
-    near = np.flatnonzero(true <= 10 * max(least, 1e-16))
+    near = np.flatnonzero(true <= 10 * max(least, ROUNDING))
     since = int(history.iterations[near[0] if len(near) else -1])
     if result.gap <= _ROUNDING_ERROR:
         message = f"Rounding holds the gap at {result.gap:.2g}, above the tolerance {result.tol:g}."
     else:
         proof = f"stays at a gap of {result.gap:.2g}" if result.gap < 1 else "is missing"
-        message = f"The point is within {max(least, 1e-16):.1g} of optimal, but the proof {proof}."
+        message = f"The point is within {max(least, ROUNDING):.1g} of optimal; the proof {proof}."
     evidence = {"error": least, "gap": result.gap, "tol": result.tol}
-    return Finding("precision_floor", message, evidence, (since, int(history.iterations[-1])))
+    return Finding("precision_floor", message, evidence, (since, tail.span[1]))
 
 
-def _flat(errors: Array, since: int) -> bool:
-    before, after = np.fmin.reduce(errors[: since + 1]), np.fmin.reduce(errors)
-    return not after < 0.99 * before or bool(after <= 1e-15)
+def jamming(tail: Tail) -> Finding | None:
+    """The steps die out well short of the optimum."""
+    history = tail.history
+    gave_up, error = _gave_up(history.result), float(true_error(history)[-1])
+    if not (len(tail.lengths) and error > _ROUNDING_ERROR and (gave_up or _has_levelled(history))):
+        return None
+    steps = history.step_length
+    longest, last = float(np.nanmax(steps)), float(np.nanmax(steps[-2:]))
+    # Steps that are short but no longer shrinking belong to a slow run, not to one that is stuck.
+    shrinking = gave_up or tail.lengths[-1] <= max(0.5 * tail.lengths[0], _NOISE)
+    if last > (1e-2 if gave_up else 1e-3) * longest or not shrinking:
+        return None
+    since = int(history.iterations[np.flatnonzero(~(steps <= 1e-2 * longest))[-1]])
+    message = f"The steps die out, from {longest:.2g} to {last:.2g}, while {_shortfall(history)}."
+    evidence = {"longest step": longest, "last step": last, "error": error}
+    return Finding("jamming", message, evidence, (since, tail.span[1]))
+
+
+def standstill(tail: Tail) -> Finding | None:
+    """A jam in which the point still slides, as it can in badly scaled variables."""
+    history = tail.history
+    error = float(true_error(history)[-1])
+    if not (_gave_up(history.result) and _has_levelled(history) and error > _ROUNDING_ERROR):
+        return None
+    message = f"The steps gain next to nothing, while {_shortfall(history)}."
+    return Finding("jamming", message, {"error": error}, tail.span)
+
+
+def _shortfall(history: History) -> str:
+    error = true_error(history)[-1]
+    if history.infeasibility[-1] >= error:
+        return f"a constraint is still missed by {error:.2g} of its size"
+    if history.optimum is None:
+        return f"the gap is still {error:.2g}"
+    return f"the objective is still {100 * error:.3g}% off the optimum"
+
+
+def _gave_up(result: Result) -> bool:
+    """Someone else's solver also ends as stalled when it merely has no more points to give."""
+    return result.status == Status.STALLED and not result.interrupted and is_built_in(result.method)
+
+
+def _has_levelled(history: History) -> bool:
+    """Whether the last quarter of the run gained under 1%, in truth and in what is proved."""
+    if len(history) < 8:
+        return False
+    since = int(np.searchsorted(history.iterations, 0.75 * history.iterations[-1], "right"))
+    since = min(since, len(history) - 3)
+    for errors in (true_error(history), proved_error(history)):
+        if 10 * ROUNDING < np.fmin.reduce(errors) < 0.99 * np.fmin.reduce(errors[:since]):
+            return False
+    return True
 
 
 def _median_cosine(moves: Array, lag: int) -> float:

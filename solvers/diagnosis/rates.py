@@ -104,7 +104,11 @@ def _sublinear(errors: Errors) -> Finding | None:
     if power > _STEEPEST:
         return None
     law = f"falls only like 1/k^{power:.2g}" if power >= 0.05 else "has all but stopped falling"
-    law += f" up to iteration {stop:,.0f}" if stop < end else f", and is still {now:.2g}"
+    law += (
+        f" up to iteration {stop:,.0f}"
+        if stop < end
+        else f", and is {now:.2g} at iteration {end:,}"
+    )
     return Finding(
         "sublinear",
         f"The {errors.name} {law}.",

@@ -46,7 +46,10 @@ def _behaviour(history: History) -> list[Finding]:
     warning = short or any(_is_trouble(speed, result) for speed in speeds)
     if shape and shape.kind == "oscillation":
         speeds = [s for s in speeds if result.status != Status.STALLED and not _is_flat(s)]
-    return [replace(finding, warning=warning) for finding in (shape, *speeds) if finding]
+    if shape:
+        # The shape is then the cause, and the rate only follows from it.
+        return [replace(shape, warning=warning), *speeds]
+    return [replace(speed, warning=warning) for speed in speeds]
 
 
 def _shape(history: History, short: bool) -> Finding | None:
@@ -61,10 +64,8 @@ def _shape(history: History, short: bool) -> Finding | None:
             turning if result.status == Status.OPTIMAL and result.iterations >= LONG / 4 else None
         )
     # Rounding makes points go to and fro as well, so a floor is looked for before a swing.
-    stuck = paths.standstill(tail)
-    if stuck and stuck.kind == "precision_floor":
-        return stuck
-    return paths.divergence(tail) or stuck or turning
+    stuck = paths.precision_floor(tail) or paths.divergence(tail) or paths.jamming(tail)
+    return stuck or turning or paths.standstill(tail)
 
 
 def _is_trouble(finding: Finding, result: Result) -> bool:

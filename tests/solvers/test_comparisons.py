@@ -125,6 +125,13 @@ def test_a_generator_becomes_a_method():
     assert diagnose(solve(SQUARES, "descent", rate=0.6, record=True))[0].kind == "divergence"
 
 
+@pytest.mark.parametrize("count", [10, 13])
+def test_a_generator_that_runs_out_is_not_taken_to_be_stuck(count):
+    register("brief")(lambda problem, x: ([1 - 0.5**k, 2 - 2 * 0.5**k] for k in range(1, count)))
+    (finding,) = diagnose(solve(SQUARES, "brief", record=True))
+    assert finding.factor == pytest.approx(0.5)
+
+
 def test_a_generator_cannot_claim_an_optimum_or_yield_the_wrong_shape():
     register("lazy")(lambda problem, x: [x + 1])
     assert solve(SQUARES, "lazy").status == "stalled"

@@ -10,7 +10,15 @@ from hypothesis import strategies as st
 import solvers
 from solvers import ProblemError, diagnose, replay, solve
 from solvers.diagnosis.finding import Kind
-from solvers.examples.generated import GENERATORS, gaussian_fit
+from solvers.examples.generated import (
+    gaussian_fit,
+    inconsistent_inequalities,
+    least_distance,
+    least_norm,
+    linear_program,
+    quadratic_program,
+    sparse_fit,
+)
 from tests.random_problems import FLAVOURS, WELL_SCALED, random_problem
 
 # The optimum is (1, 2), with a residual of norm 1.
@@ -151,6 +159,18 @@ def test_every_kind_is_found_with_evidence_and_iterations(kind):
     assert bool(finding.advice) == finding.warning
 
 
+def test_a_slow_run_near_its_tolerance_is_not_blamed_on_rounding():
+    result = solve(random_problem("fit", "duplicated", 7, 6), "bahi", max_iter=300, record=True)
+    assert result.gap > 1e-8 and "precision_floor" not in kinds(result)
+
+
+def test_a_tolerance_that_is_out_of_reach_is_loosened():
+    result = replay(BOWL, [[1 + 1e-6 + 0.1**k, 2] for k in range(30)], tol=1e-15)
+    (finding,) = diagnose(result)
+    assert finding.kind == "precision_floor" and "1e-11" in finding.advice
+    assert finding.remedy is None
+
+
 def test_going_round_is_oscillation():
     angles = 2 * np.pi * np.arange(60) / 5
     points = np.c_[1.5 + np.cos(angles), 2 + np.sin(angles)]
@@ -186,12 +206,21 @@ def test_healthy_runs_get_no_warning(method, kind):
     assert [warning for result in healthy for warning in warnings(result)] == []
 
 
-@pytest.mark.parametrize("title", GENERATORS)
-def test_a_plain_problem_gets_nothing_but_a_fast_rate(title):
-    shape = (
-        (20, 60) if "Ax = b" in title or "Linear" in title else (120, 3 if "peak" in title else 15)
-    )
-    (finding,) = diagnose(solve(GENERATORS[title].make(*shape), record=True))
+@pytest.mark.parametrize(
+    "make",
+    [
+        gaussian_fit,
+        sparse_fit,
+        least_norm,
+        least_distance,
+        quadratic_program,
+        inconsistent_inequalities,
+        linear_program,
+    ],
+)
+def test_a_plain_problem_gets_nothing_but_a_fast_rate(make):
+    shape = (20, 60) if make in (least_norm, linear_program) else (120, 15)
+    (finding,) = diagnose(solve(make(*shape), record=True))
     assert finding.kind in ("finite", "superlinear", "linear") and not finding.warning
 
 

@@ -21,6 +21,7 @@ _FIELD_PIXELS = 260
 
 def entry_list(bench: Bench) -> None:
     with st.container(gap="xxsmall", key="entries"):
+        st.caption("Runs. Open one to set its options and its start.")
         for label, entry in zip(bench.labels, bench.entries, strict=True):
             with st.container(
                 horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center"
@@ -52,7 +53,6 @@ def entry_list(bench: Bench) -> None:
         on_change=add,
         disabled=full,
     )
-    st.caption("Open a run to set its options and start. A method can race against itself.")
 
 
 def _settings(bench: Bench, entry: Entry) -> None:
@@ -79,7 +79,7 @@ def _option(bench: Bench, entry: Entry, option: Option) -> None:
         bench.change(entry.key, options=as_options(options))
 
     key, value = f"option-{entry.key}-{option.name}", dict(entry.options).get(option.name)
-    common = _applied(key, change) | {"help": option.help or None}
+    common: dict[str, Any] = _applied(key, change) | {"help": option.help or None}
     if option.choices:
         chosen = option.choices.index(str(value or option.default))
         st.selectbox(plain(option.name), option.choices, chosen, **common)

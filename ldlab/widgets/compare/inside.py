@@ -12,11 +12,12 @@ from ldlab.compare import plots
 from ldlab.compare.bench import Bench, Trial
 from ldlab.compare.drawings import run_drawing
 from ldlab.player.component import show_player
-from ldlab.widgets.compare.shared import PLAYER_PIXELS, chart_grid, finished_race, table
+from ldlab.widgets.compare.shared import chart_grid, finished_race, table
 from ldlab.widgets.findings import show_findings
 from solvers.diagnosis import Finding
 
-_RASTER_ROW_PIXELS = 17
+_PLAYER_PIXELS = 530
+_RASTER_ROW_PIXELS = 18
 
 
 @dataclass
@@ -52,20 +53,24 @@ def one_run(bench: Bench, trial: Trial, label: str, inputs: DeltaGenerator, key:
     history = trial.history
     if raster := bench.kept(f"{key}-raster", trial.key, lambda: plots.activity(history)):
         spec, rows = raster
-        st.vega_lite_chart(spec, height=95 + _RASTER_ROW_PIXELS * rows)
+        st.vega_lite_chart(spec, height=100 + _RASTER_ROW_PIXELS * rows)
     measures = plots.convergence({label: history}, by_time=False, log_x=False)
     chart_grid(plots.inner_workings(history) | measures)
+    if omitted := plots.omissions([history], measures):
+        st.caption(omitted)
 
 
-def findings_of(bench: Bench, trial: Trial, warnings_only: bool = False) -> None:
+def findings_of(bench: Bench, trial: Trial, subject: str = "") -> None:
+    """With a `subject` to name the run, only its warnings, in brief."""
+
     def apply(finding: Finding) -> None:
         assert finding.remedy is not None
         st.session_state.cured = bench.apply(finding.remedy, trial.result).key
         if st.session_state.get("compare-part") == "Your own iterates":
             st.session_state["compare-part"] = "Race"
 
-    findings = [finding for finding in trial.findings if finding.warning or not warnings_only]
-    show_findings(findings, apply, f"finding-{trial.key}")
+    findings = [finding for finding in trial.findings if finding.warning or not subject]
+    show_findings(findings, apply, f"finding-{trial.key}", bool(subject), subject)
 
 
 def _iteration_table(trial: Trial, place: _Place, key: str, rows: int) -> None:
@@ -80,7 +85,7 @@ def _iteration_table(trial: Trial, place: _Place, key: str, rows: int) -> None:
         "k": history.iterations,
         "objective": history.objective,
         "gap": history.gap,
-        "step length": history.step_length,
+        "‖Δx‖": history.step_length,
         "infeasibility": history.infeasibility,
     }
     table(
@@ -107,4 +112,4 @@ def _player(bench: Bench, trial: Trial, label: str, place: _Place, key: str) -> 
     how = (label, place.view, place.around)
     drawing = bench.kept(key, (trial.key, how), lambda: run_drawing(trial, *how))
     cues = {"subject": trial.key, "cue": place.cue, "step": place.step, "ack": place.ack}
-    show_player(key, drawing, take, locked=True, height=PLAYER_PIXELS + 60, **cues)
+    show_player(key, drawing, take, locked=True, height=_PLAYER_PIXELS, **cues)

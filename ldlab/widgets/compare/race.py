@@ -13,10 +13,11 @@ from ldlab.player.component import show_player
 from ldlab.player.story import VERDICTS
 from ldlab.widgets.compare.entries import entry_list, limit_inputs
 from ldlab.widgets.compare.inside import findings_of
-from ldlab.widgets.compare.shared import PLAYER_PIXELS, chart_grid, finished_race, table
-from ldlab.widgets.messages import plain
+from ldlab.widgets.compare.shared import chart_grid, finished_race, table
 from solvers.diagnosis.comparisons import observed_rate
 from solvers.formats.names import distinct
+
+_PLAYER_PIXELS = 500
 
 
 def race(bench: Bench, inputs: DeltaGenerator) -> None:
@@ -33,13 +34,12 @@ def race(bench: Bench, inputs: DeltaGenerator) -> None:
     key = "-".join(trial.key for trial in trials.values())
     drawing = bench.kept("race", (key, *trials), lambda: race_drawing(trials))
     if drawing:
-        show_player("race-player", drawing, subject=key, cue=key, step=-1, height=PLAYER_PIXELS)
-    table([_row(label, trial) for label, trial in trials.items()], key="race-table")
+        show_player("race-player", drawing, subject=key, cue=key, step=-1, height=_PLAYER_PIXELS)
+    table([_row(label, trial) for label, trial in trials.items()])
     _plots(trials, roomy=not drawing)
-    for label, trial in trials.items():
-        if any(finding.warning for finding in trial.findings):
-            st.markdown(f"**{plain(label)}**")
-            findings_of(bench, trial, warnings_only=True)
+    with inputs:
+        for label, trial in trials.items():
+            findings_of(bench, trial, label)
 
 
 def _row(label: str, trial: Trial) -> dict[str, object]:
@@ -72,4 +72,10 @@ def _plots(trials: Mapping[str, Trial], roomy: bool) -> None:
     histories = {label: trial.history for label, trial in trials.items()}
     specs = plots.convergence(histories, across == "Time", log_x)
     unlabelled = {title: charts.without_legend(spec) for title, spec in specs.items()}
-    chart_grid(unlabelled, 2 if roomy else 4, 220)
+    chart_grid(
+        unlabelled,
+        2 if roomy and len(specs) == 4 else 4,
+        220 if len(specs) == 4 or not roomy else 400,
+    )
+    if omitted := plots.omissions(histories.values(), specs):
+        st.caption(omitted)

@@ -12,9 +12,14 @@ from ldlab.widgets.messages import plain
 from ldlab.widgets.session import workspace
 from ldlab.widgets.sources import EXPLORE, Source
 
-PLAYER_PIXELS = 410
 _ROW_PIXELS = 28
-_FORMATS = {"seconds": "%.3g", "gap": "%.2g", "infeasibility": "%.2g", "step length": "%.3g"}
+_FORMATS = {
+    "seconds": "%.3g",
+    "objective": "%.9g",
+    "gap": "%.1e",
+    "infeasibility": "%.1e",
+    "‖Δx‖": "%.1e",
+}
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -56,7 +61,7 @@ def finished_race(bench: Bench) -> dict[str, Trial]:
     return {label: outcome for label, outcome in named.items() if isinstance(outcome, Trial)}
 
 
-def chart_grid(specs: Mapping[str, charts.Spec], across: int = 4, height: int = 200) -> None:
+def chart_grid(specs: Mapping[str, charts.Spec], across: int = 4, height: int = 190) -> None:
     """Rows that are all about as full, so that none ends in a wide hole."""
     titled = list(specs.items())
     rows = -(-len(titled) // across)
@@ -65,13 +70,13 @@ def chart_grid(specs: Mapping[str, charts.Spec], across: int = 4, height: int = 
         for column, (title, spec) in zip(st.columns(len(part)), part, strict=True):
             if len(spec["encoding"]["color"]["scale"]["domain"]) == 1:
                 spec = charts.without_legend(spec)
-            column.vega_lite_chart(spec | {"title": title}, height=height)
+            column.vega_lite_chart(charts.titled(spec, title), height=height)
 
 
-def table(rows: Any, most: int = 12, **extras: Any) -> Any:
+def table(rows: Any, most: int = 12, digits: str = "%.6g", **extras: Any) -> Any:
     frame = pd.DataFrame(rows)
     formats = {
-        name: st.column_config.NumberColumn(format=_FORMATS.get(name, "%.9g"))
+        name: st.column_config.NumberColumn(format=_FORMATS.get(name, digits))
         for name in frame.select_dtypes("float").columns
     }
     height = 37 + _ROW_PIXELS * min(len(frame), most)

@@ -1,5 +1,7 @@
 """Sweep: one method at many values of p or of an option, and the papers' own tables."""
 
+from typing import Any
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -13,7 +15,7 @@ from ldlab.widgets.messages import plain
 from solvers import ProblemError, methods
 from solvers.diagnosis.comparisons import labels_of
 
-_CHART_PIXELS = 290
+_CHART_PIXELS = 310
 _MOST_LISTED_VARIABLES = 4
 
 
@@ -27,7 +29,7 @@ def sweep(bench: Bench, inputs: DeltaGenerator) -> None:
             found = TABLES[paper]()
         st.markdown(plain(found.caption))
         chart_grid(found.plots, height=_CHART_PIXELS)
-        table(found.rows, key="paper-table")
+        table(found.rows, digits="%.9g")
         return
     try:
         values = sweeps.parsed(typed, entry.method, parameter)
@@ -76,7 +78,7 @@ def _choices(bench: Bench) -> tuple[Entry, str, str]:
 
 def _show(bench: Bench, entry: Entry, parameter: str, values: tuple[sweeps.Value, ...]) -> None:
     # Values that were done before a change or an interruption are not run again.
-    done: dict = bench.kept("sweep", (entry, parameter, bench.limits), dict)
+    done: dict[sweeps.Value, Any] = bench.kept("sweep", (entry, parameter, bench.limits), dict)
     for value in done.keys() - set(values):
         del done[value]
 
@@ -93,7 +95,7 @@ def _show(bench: Bench, entry: Entry, parameter: str, values: tuple[sweeps.Value
     points = [done[value] for value in values if not isinstance(done[value], str)]
     if points:
         chart_grid(sweeps.plots(points, parameter, bench.problem.names), height=_CHART_PIXELS)
-        table([_row(point, parameter, bench.problem.names) for point in points], key="sweep-table")
+        table([_row(point, parameter, bench.problem.names) for point in points])
     for value in values:
         if isinstance(done[value], str):
             st.warning(plain(f"{name(value)}: {done[value]}"))
