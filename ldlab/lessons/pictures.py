@@ -1,7 +1,10 @@
 """Still pictures for lessons: a solution without its method, and a question's picture."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from ldlab.experiment import Experiment
 from ldlab.lessons.settings import Setup
@@ -9,7 +12,7 @@ from ldlab.player.payload import payload, to_json
 from ldlab.player.story import Moment, Story
 from ldlab.scenes.catalogue import views
 from ldlab.scenes.model import Mark, Panel, Picture, View
-from solvers import Result
+from solvers import Result, Step
 
 # The optimum, and what closes in on it.
 _TELLING = ("optimum", "bound", "level")
@@ -18,7 +21,10 @@ _TELLING = ("optimum", "bound", "level")
 def views_for(setup: Setup, experiment: Experiment, result: Result) -> list[View]:
     if setup.show == "solution":
         # Without a method and its steps, only the views of the problem's kind are left.
-        result = replace(result, method="", steps=())
+        # The start keeps its place in the frame, which is then steady under a drag.
+        points = [*([np.array(experiment.start)] if experiment.start else []), result.x]
+        steps = tuple(Step(0, "", x, objective=result.problem.objective(x)) for x in points)
+        result = replace(result, method="", steps=steps)
     return views(result, experiment.plane, experiment.p_path)
 
 
@@ -30,15 +36,14 @@ def view_for(setup: Setup, experiment: Experiment, result: Result) -> View:
 def still(setup: Setup, experiment: Experiment, result: Result, asking: bool) -> str:
     """The player's data for one step of one view, with no word on how the run ends."""
     view, is_solution = view_for(setup, experiment, result), setup.show == "solution"
-    last = 0 if is_solution else max(len(result.steps) - 1, 0)
-    index = last if setup.step < 0 else min(setup.step, last)
+    last = int(bool(experiment.start)) if is_solution else max(len(result.steps) - 1, 0)
+    index = last if is_solution or setup.step < 0 else min(setup.step, last)
 
     def kept(marks: Sequence[Mark]) -> list[Mark]:
         if is_solution and result.status.is_verdict:
             # The only iterate is the optimum, which has a mark of its own.
-            rest = (mark for mark in marks if mark.role != "iterate")
-            return [replace(mark, name=mark.name.replace("iterate", "optimum")) for mark in rest]
-        return [mark for mark in marks if not (asking and mark.role in _TELLING)]
+            return [mark for mark in marks if mark.role != "iterate"]
+        return [_so_far(mark, index) for mark in marks if not (asking and mark.role in _TELLING)]
 
     def draw() -> Picture:
         picture = view.draw()
@@ -47,6 +52,13 @@ def still(setup: Setup, experiment: Experiment, result: Result, asking: bool) ->
 
     story = Story("", "", "", "", [], [Moment(index, 0, "", "", [], 0.0)], 1, [])
     return to_json(payload(story, [replace(view, draw=draw)]) | {"view": view.name})
+
+
+def _so_far(mark: Mark, index: int) -> Mark:
+    """A growing path without its future, which a drag would show as a ghost."""
+    if mark.reveal is None:
+        return mark
+    return replace(mark, points=mark.points[: bisect_right(mark.reveal, index)], reveal=None)
 
 
 def _filtered(panel: Panel, kept: Callable[[Sequence[Mark]], list[Mark]]) -> Panel:

@@ -1,7 +1,7 @@
 """One person's way through the lessons: where they are, and what they did on each screen."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ldlab import runs
@@ -58,7 +58,9 @@ class Visit:
         return runs.live_outcome(experiment) if self.space.live else runs.outcome(experiment)
 
     def still(self) -> str:
-        return still(self.setup, self.experiment, self.run(self.experiment).result, self.asking)
+        # The workspace knows the view in which a drag began, and a new verdict must not change it.
+        setup = replace(self.setup, view=self.space.view)
+        return still(setup, self.experiment, self.run(self.experiment).result, self.asking)
 
 
 @dataclass

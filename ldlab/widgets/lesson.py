@@ -12,7 +12,7 @@ from ldlab.player.component import keep_address
 from ldlab.widgets.live_player import show_workspace
 from ldlab.widgets.messages import plain
 from ldlab.widgets.norm_picker import norm_picker
-from ldlab.widgets.session import show, workspace
+from ldlab.widgets.session import is_presenting, show, workspace
 from solvers import ProblemError
 
 
@@ -63,7 +63,8 @@ def _screen(shelf: Shelf, mark: Bookmark, lesson: Lesson, visit: Visit | str) ->
     if isinstance(visit, Visit):
         with picture:
             run = visit.still() if visit.is_still else None
-            only = "still" if visit.is_still else visit.setup.show
+            # Large text, a large listing and a picture do not fit side by side.
+            only = "still" if visit.is_still else "picture" if is_presenting() else visit.setup.show
             show_workspace(visit.space, "lesson-player", run, only=only, locked=not visit.can_drag)
 
 

@@ -246,3 +246,12 @@ def test_numbers_follow_a_drag_and_a_reset_takes_it_back():
     assert visit.is_touched and said(visit) == "4.47 5"
     visit.reset()
     assert not visit.is_touched and said(visit) == "1.79 2"
+
+
+def test_a_drag_into_conflict_keeps_its_view_and_shows_dashes():
+    screen = LESSONS["duality"].screens[3]
+    visit = Visit(screen)
+    move = {"kind": "constraint", "block": "ub", "index": 2, "at": [0, 0], "resolution": [0.01] * 2}
+    visit.space.take({"move": move, "view": json.loads(visit.still())["view"]})
+    assert json.loads(visit.still())["view"] == "region"
+    assert said(visit).count("–") == 3
