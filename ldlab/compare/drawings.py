@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,13 +22,18 @@ from solvers.formats.reading import counted
 
 def race_drawing(trials: Mapping[str, Trial]) -> str | None:
     """None if the problem is too large for its geometry to be drawn."""
-    found = overlay([trial.result for trial in trials.values()], list(trials))
-    return to_json(payload(race_story(trials), found)) if found else None
+    data = race_payload(trials)
+    return to_json(data) if data["views"] else None
+
+
+def race_payload(trials: Mapping[str, Trial]) -> dict[str, Any]:
+    story = race_story(trials)
+    return payload(story, overlay([trial.result for trial in trials.values()], list(trials)))
 
 
 def race_story(trials: Mapping[str, Trial]) -> Story:
-    count = 1 + max(trial.result.iterations for trial in trials.values())
     errors = {label: proved_error(trial.history) for label, trial in trials.items()}
+    count = 1 + max(trial.result.iterations for trial in trials.values())
     moments = []
     for k in thinned(range(count), MOST_MOMENTS):
         places = {

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import ldlab
 import solvers
 from ldlab import charts
 from ldlab.compare import plots, sweeps
@@ -76,6 +77,17 @@ def test_a_race_is_told_by_iteration():
     assert [moment.iteration for moment in story.moments] == list(range(31))
     shown = dict(story.moments[5].numbers)["bahi"]
     assert float(shown) == pytest.approx(trials["bahi"].history.gap[5], rel=0.05)
+
+
+def test_a_race_and_a_replay_show_in_a_notebook():
+    problem = solvers.example("barrodale-young")
+    runs = solvers.race(problem, {"<b>mine": "bahi", "theirs": "newton"})
+    html = ldlab.view(runs)._repr_html_()
+    assert "theirs is first" in html and "&lt;b&gt;mine" not in html
+    assert "your iterates" in ldlab.view(solvers.replay(problem, [[1, 1], [0, 0]]))._repr_html_()
+    for wrong in ({}, {"a": 3}, solvers.sweep(problem, "newton", "p", [2, 3])):
+        with pytest.raises(ProblemError):
+            ldlab.view(wrong)
 
 
 def test_advice_adds_the_cured_run_with_the_same_start():
