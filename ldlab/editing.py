@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from solvers import Fit, Inequalities, LinearProgram, ProblemError
+from solvers import Fit, Inequalities, LinearProgram, ProblemError, QuadraticProgram
 from solvers.arrays import Array, as_vector, dense, stack
 from solvers.formats import from_dict, to_dict
 from solvers.problems import Problem
@@ -45,12 +45,16 @@ def dragged(problem: Problem, move: Move) -> Problem:
                 changes = _row(problem, move, at, pixel)
             case "objective", _:
                 changes = _objective(problem, move, at, pixel)
+            case "minimum", _:
+                changes = _minimum(problem, at, pixel)
             case "datum", _:
                 changes = _datum(problem, move, at, pixel)
             case "target", _:
                 changes = _target(problem, at, pixel)
             case _:
-                raise ProblemError("A move's kind must be constraint, objective, datum or target.")
+                raise ProblemError(
+                    "A move's kind must be constraint, objective, minimum, datum or target."
+                )
     return from_dict(to_dict(problem) | changes)
 
 
@@ -136,6 +140,14 @@ def _objective(problem: Problem, move: Move, at: Array, pixel: Array) -> _Fields
     if arm < 1:
         return {}
     return {"c": _turned(problem.c, (arrow if problem.maximize else -arrow) / pixel, pixel, arm)}
+
+
+def _minimum(problem: Problem, at: Array, pixel: Array) -> _Fields:
+    """The bowl keeps its shape, so only the linear terms change."""
+    if not (isinstance(problem, QuadraticProgram) and problem.n == 2):
+        raise ProblemError(_STALE)
+    P, bottom = dense(problem.P), np.array([*map(_tidy, at, pixel)])
+    return {"q": [*map(_tidy, -P @ bottom, 1e-14 * np.abs(P) @ np.abs(bottom))]}
 
 
 def _datum(problem: Problem, move: Move, at: Array, pixel: Array) -> _Fields:

@@ -149,6 +149,7 @@ def _panel(panel: Panel, indices: Sequence[int], pool: _Pool) -> dict[str, Any]:
         "logY": panel.log_y,
         "ticks": panel.ticks and list(panel.ticks),
         "weight": panel.weight,
+        "azimuth": panel.azimuth,
         "fixed": pool.add(panel.fixed),
         "frames": [pool.add(frame) for frame in frames],
         "boxes": [pool.span(box) for box in boxes],

@@ -148,4 +148,8 @@ def _curves(result: Result, positions: Array) -> list[Curve]:
         scale = abs(result.objective)
         scale = scale if scale > 1e-9 * errors.max() else errors.max() or 1.0
         curves.append(Curve("objective − best", positions, errors / scale, 2))
+    elif result.status == Status.UNBOUNDED and steps:
+        # There is no best value to fall towards, so the plot shows how far the run has come.
+        gains = np.abs([step.objective - steps[0].objective for step in steps])
+        curves.append(Curve("change in objective", positions, np.where(gains, gains, math.nan), 2))
     return curves

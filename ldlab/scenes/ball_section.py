@@ -36,21 +36,30 @@ def panel(
     `held` gives the iterate and the other point at each of `count` steps. The layers may draw
     hyperplanes, half-spaces, p-balls about the centre, and points that lie in the plane.
     """
-    reach = boxes.around(np.zeros(2), radius * len(centre) ** max(0.5 - 1 / p, 0))
+    longest = len(centre) ** max(0.5 - 1 / p, 0)
 
     @cache
     def plane(first: bytes, second: bytes) -> _Section:
-        return _Section(centre, np.frombuffer(first), np.frombuffer(second), p, reach)
+        x = np.frombuffer(first)
+        reach = boxes.around(np.zeros(2), longest * max(radius, norm(x - centre, p)))
+        return _Section(centre, x, np.frombuffer(second), p, reach)
 
     def at(index: int) -> _Section:
         return plane(*(point.tobytes() for point in held(index)))
 
     outlines = [at(index).outline * radius for index in {0, min(2, count - 1), count - 1}]
+    usual = boxes.framing(np.vstack(outlines), 0.04)
+
+    def box(index: int) -> Array:
+        """An iterate that starts far off is shown with its own ball."""
+        size = norm(held(index)[0] - centre, p)
+        return usual if size <= 1.01 * radius else boxes.framing(at(index).outline * size, 0.04)
+
     return Panel(
         axes=("across", "in line with the iterate"),
         fixed=marks("points", "data", np.zeros((1, 2)), {"label": label, "hover": label}),
         frame=lambda index: [mark for layer in layers for mark in layer.moving(at(index), index)],
-        box=boxes.framing(np.vstack(outlines), 0.04),
+        box=box,
         focus=lambda index: boxes.framing(at(index).place(held(index)), 0.5, 1e-5 * radius),
         title=f"Balls about {label} (slice: 2 of {len(centre)} dimensions)",
     )

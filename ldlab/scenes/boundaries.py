@@ -1,7 +1,7 @@
 """Constraints as labelled boundaries, and the layer that draws the region within them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -83,6 +83,10 @@ class Boundaries:
             [*self.places, *other.places],
         )
 
+    def unlabelled(self) -> "Boundaries":
+        """For a solid that has a method's own labels to carry."""
+        return replace(self, labels=[""] * len(self))
+
     @cached_property
     def _lengths(self) -> Array:
         lengths = np.linalg.norm(self.region.A, axis=1)
@@ -92,6 +96,11 @@ class Boundaries:
         """The distance from x to each boundary, negative where x breaks the constraint."""
         slack = (self.region.b - self.region.A @ x) / self._lengths
         return np.where(self.region.equal, -np.abs(slack), slack)
+
+    def feet(self, x: Array) -> Array:
+        """The nearest point of each boundary; x itself for a row of zeros."""
+        A = self.region.A
+        return x - ((A @ x - self.region.b) / self._lengths**2)[:, None] * A
 
     def states(self, x: Array, spans: Array | float) -> tuple[Mask, Mask]:
         """Which rows are active at x and which are violated, in a view with these sides."""
@@ -106,7 +115,7 @@ class Boundaries:
         return space.hyperplane(self.region.A[row], self.region.b[row], role, **style)
 
     def handles(self, space: Space) -> list[Handle]:
-        """One for each boundary in view: on the region's edge if it makes one."""
+        """One for each boundary: on the region's edge if it makes one in view."""
         if len(self) > _MOST_HANDLES:
             return []
         view, handles = boxes.enlarged(space.box, 0.94), list[Handle]()
@@ -115,6 +124,9 @@ class Boundaries:
             normal, ends = self.region.A[row], body.face(row).vertices
             if len(ends) < 2 or (np.ptp(ends, axis=0) < 0.1 * boxes.sides(view)).all():
                 ends = Polyhedron.hyperplane(normal, self.region.b[row]).clipped(view).vertices
+            if len(ends) < 2 and normal.any():
+                # The user may have zoomed out, or be holding the frame from before a drag.
+                ends = np.tile(self.feet(space.goal)[row], (2, 1))
             if block and len(ends) == 2:
                 x, y = _free_place(ends, [space.goal, *(h.at for h in handles)], boxes.sides(view))
                 a, b = normal.tolist()
@@ -129,7 +141,7 @@ def _free_place(ends: Array, taken: Sequence[Any], units: Array) -> list[float]:
     return places[np.minimum(room, 0.08).argmax()].tolist()
 
 
-def solid_face(space: Space, face: Polytope, role: Role, **style: Any) -> Marks:
+def _solid_face(space: Space, face: Polytope, role: Role, **style: Any) -> Marks:
     """A face of a shaded solid: its edges and its label. Only an active one is shaded again."""
     if role == "active":
         return space.polytope(face, role, **style, opacity=0.7)
@@ -139,12 +151,15 @@ def solid_face(space: Space, face: Polytope, role: Role, **style: Any) -> Marks:
 
 
 def feasible_set(
-    boundaries: Boundaries, track: Array | None = None, name: str = "feasible set"
+    boundaries: Boundaries,
+    track: Array | None = None,
+    name: str = "feasible set",
+    shaded: bool = True,
 ) -> Layer:
     """The region and its labelled boundaries, with handles.
 
     Along a track, the boundaries that the current point touches are lit and those that it breaks
-    are marked. With an empty `name` the region is not shaded.
+    are marked. With an empty `name` the rows bound no region, and each is drawn whole.
     """
     crowded = len(boundaries) > _MOST_LABELS
 
@@ -165,21 +180,21 @@ def feasible_set(
             return boundaries.draw(space, row, role, opacity=0.5, **style)
         if len(face.vertices) < 3:
             return space.polytope(face, role, **style) if len(face.vertices) == 2 else []
-        return solid_face(space, face, role, **style)
+        return _solid_face(space, face, role, **style)
 
     def fixed(space: Space) -> Marks:
         rows = np.arange(len(boundaries))
         if len(rows) > _MOST_LINES and name and not isinstance(space, Projection):
             rows = rows[body(space).on[:, : len(rows)].any(axis=0)]
         lines = [m for row in rows.tolist() for m in boundary(space, row, "constraint")]
-        if not (name and len(boundaries)):
+        if not (name and shaded and len(boundaries)):
             return lines
-        shaded = space.polytope(body(space), "feasible", name=name)
+        inside = space.polytope(body(space), "feasible", name=name)
         if space.dimension == 3:
             # The faces draw the edges of a solid.
-            shaded = shaded[:1]
+            inside = inside[:1]
         # A segment or a point would be hidden under the boundaries that make it.
-        return shaded + lines if len(body(space).vertices) > 2 else lines + shaded
+        return inside + lines if len(body(space).vertices) > 2 else lines + inside
 
     def moving(space: Space, index: int) -> Marks:
         return [] if track is None else lit_at(space, track[index].tobytes())

@@ -15,6 +15,7 @@ from ldlab.scenes.methods import (
     bahi,
     bahi_equalities,
     bahi_inequalities,
+    block_pivoting,
     closed_form,
     cutting_plane,
     generalized_dual,
@@ -23,6 +24,7 @@ from ldlab.scenes.methods import (
     irls,
     ketabchi_moosaei,
     lawson_hanson,
+    newton,
     projective,
     simplex,
 )
@@ -38,6 +40,7 @@ _OF_METHOD = {
     "bahi": bahi.views,
     "bahi-equalities": bahi_equalities.views,
     "bahi-inequalities": bahi_inequalities.views,
+    "block-pivoting": block_pivoting.views,
     "closed-form": closed_form.views,
     "cutting-plane": cutting_plane.views,
     "generalized-dual": generalized_dual.views,
@@ -47,6 +50,7 @@ _OF_METHOD = {
     "irls": irls.views,
     "ketabchi-moosaei": ketabchi_moosaei.views,
     "lawson-hanson": lawson_hanson.views,
+    "newton": newton.views,
     "projective": projective.views,
     "simplex": simplex.views,
 }

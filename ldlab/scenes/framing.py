@@ -15,6 +15,9 @@ _CORNERS_WITHIN = 3.0
 _PATH_WITHIN = 10.0
 # Beyond this ratio of its sides a picture with equal scales shows only a line.
 _MOST_UNEVEN = 25.0
+# In order of preference. None looks along an axis or a diagonal, where edges hide one another.
+_AZIMUTHS = (-37.0, 25.0, -65.0, 58.0, -118.0, 122.0, -152.0)
+_HEIGHT_OF_EYE = 0.44
 
 
 def action(goal: Array, include: Array, path: Array, region: Polyhedron | None) -> Array:
@@ -57,6 +60,19 @@ def close_up(track: Array, moves: Indices, index: int, goal: Array, more: Array)
     before = moves[np.searchsorted(moves, index, side="right") - 1] - 1
     other = before if before >= 0 else moves[min(1, len(moves) - 1)]
     return np.concatenate([track[[index, other]], goal[None], more])
+
+
+def best_azimuth(box: Array, points: Array, equal: bool) -> float:
+    """A direction from which some points in space spread widely, and are not seen edge on."""
+    points = points[boxes.within(box, points)]
+    centred = (points - points.mean(axis=0)) / (1.0 if equal else boxes.sides(box))
+    turns = np.radians(_AZIMUTHS)
+    eyes = np.column_stack([np.cos(turns), np.sin(turns), np.full(len(turns), _HEIGHT_OF_EYE)])
+    # The shadow of the points' ellipsoid has an area of this, along each eye.
+    spreads, axes = np.linalg.eigh(centred.T @ centred)
+    spreads = np.maximum(spreads, 1e-6 * spreads[-1])
+    areas = np.sqrt((eyes @ axes) ** 2 @ (np.roll(spreads, 1) * np.roll(spreads, 2)))
+    return _AZIMUTHS[int(np.argmax(areas >= 0.8 * areas.max()))]
 
 
 def moves_of(track: Array) -> Indices:

@@ -1,5 +1,6 @@
 """Inequalities that may be violated: their half-planes, and how far a point is outside each."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -10,7 +11,7 @@ from ldlab.geometry.polyhedra import Polyhedron
 from ldlab.scenes import kinds, layers, objectives, readouts
 from ldlab.scenes.boundaries import Boundaries, feasible_set
 from ldlab.scenes.labels import number
-from ldlab.scenes.model import Panel, Picture, Role, View
+from ldlab.scenes.model import Panel, Picture, View
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer, Scene
 from ldlab.scenes.space import Marks, Space, marks
@@ -23,7 +24,7 @@ _MOST_BARS = 200
 # More strips or distances than this blend into one blot.
 _MOST_SHADED = 10
 # The width of the strip along a boundary, as a share of the view.
-_STRIP = 0.03
+_STRIP = 0.016
 _MOST_TICKS = 16
 # A set that spans less than this share of the view is a point.
 _POINT = 1e-4
@@ -54,7 +55,7 @@ def stage(run: Run) -> Scene:
     """The framed scene, with the optimum and the path alone."""
     problem = run.problem
     soft, hard = soft_rows(problem), Boundaries.of(problem)
-    feet = _feet(soft, run.goal)
+    feet = soft.feet(run.goal)
     plain = replace(kinds.stage(run, hard), region=hard.region if len(hard) else None)
 
     def beside() -> list[Panel]:
@@ -79,16 +80,19 @@ def half_planes(run: Run) -> list[Layer]:
     return [_allowed_sides(soft), *region, feasible_set(soft, run.points, name="")]
 
 
-def level_curves(run: Run) -> list[Layer]:
+def level_curves(run: Run, faint: int = 3) -> list[Layer]:
     """Among whole planes a level surface would be one veil too many."""
     if run.problem.n == 3:
         return []
-    return [objectives.contours(run, 4), objectives.current_level(run)]
+    return [objectives.contours(run, faint), objectives.current_level(run)]
 
 
-def scene(run: Run) -> Scene:
+def scene(run: Run, faint: int = 3, measured: Callable[[int], bool] = lambda index: True) -> Scene:
+    """With some `faint` level curves, and with distances at the steps that are `measured`."""
+    distances = violations(run).moving
+    shown = Layer(moving=lambda space, index: distances(space, index) if measured(index) else [])
     solutions = Layer() if run.optimum is None else solution_set(run.problem, run.optimum)
-    return stage(run).plus(*level_curves(run), *half_planes(run), solutions, violations(run))
+    return stage(run).plus(*level_curves(run, faint), *half_planes(run), solutions, shown)
 
 
 def violations(run: Run) -> Layer:
@@ -105,7 +109,7 @@ def violations(run: Run) -> Layer:
         if not 0 < broken.sum() <= _MOST_SHADED:
             return []
         drawn: Marks = []
-        feet, distances, excess = _feet(rows, x), -rows.slacks(x), np.abs(A @ x - b)
+        feet, distances, excess = rows.feet(x), -rows.slacks(x), np.abs(A @ x - b)
         for row in np.flatnonzero(broken).tolist():
             ends = space.place([x, feet[row]])
             if n == 1:
@@ -134,10 +138,7 @@ def solution_set(problem: Inequalities, minimiser: Array) -> Layer:
         spans = np.ptp(body.vertices, axis=0) / boxes.sides(space.box)
         if spans[: problem.n].max() < _POINT:
             return []
-        # An area in the colour of the strips or of the hard region would be lost among them.
-        stands_out = len(body.vertices) == 2 and problem.constraints.is_free
-        role: Role = "feasible" if stands_out else "optimum"
-        return space.polytope(body, role, name="all points of least violation")
+        return space.polytope(body, "optimum", name="solution set")
 
     return Layer(fixed)
 
@@ -215,7 +216,7 @@ def _allowed_sides(rows: Boundaries) -> Layer:
         for row in np.flatnonzero(one_sided & A.any(axis=1)).tolist():
             width = _STRIP * np.linalg.norm(A[row] * sides)
             strip = Polyhedron.of(np.array([A[row], -A[row]]), np.array([b[row], width - b[row]]))
-            drawn += space.polyhedron(strip, "feasible", name="side that a row allows")
+            drawn += space.polyhedron(strip, "feasible", name="allowed side")
         return drawn
 
     return Layer(fixed)
@@ -236,10 +237,3 @@ def _planes(rows: Boundaries, track: Array) -> Layer:
         return [mark for row, broken in enumerate(violated) for mark in plane(space, row, broken)]
 
     return Layer(moving=moving)
-
-
-def _feet(rows: Boundaries, x: Array) -> Array:
-    """The nearest point of each boundary; x itself for a row of zeros."""
-    A = rows.region.A
-    squares = (A * A).sum(axis=1)
-    return x - ((A @ x - rows.region.b) / np.where(squares > 0, squares, 1.0))[:, None] * A

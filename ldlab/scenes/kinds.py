@@ -5,12 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ldlab.geometry import boxes
 from ldlab.geometry.balls import norms
-from ldlab.geometry.polyhedra import Polyhedron
 from ldlab.scenes import layers, objectives, readouts
 from ldlab.scenes.boundaries import Boundaries, feasible_set
-from ldlab.scenes.labels import combination, number, short
+from ldlab.scenes.compass import compass
+from ldlab.scenes.labels import number
 from ldlab.scenes.model import Handle, Panel, View
 from ldlab.scenes.p_path import with_p_path
 from ldlab.scenes.run import Run
@@ -40,13 +39,14 @@ def stage(run: Run, boundaries: Boundaries | None = None) -> Scene:
     )
 
 
-def base(run: Run, *under: Layer) -> Scene:
+def base(run: Run, *under: Layer, shaded: bool = True, labelled: bool = True) -> Scene:
     """What every kind shows: the feasible set, the optimum, the path, and the path over p.
 
     The given layers are drawn under those.
     """
     rows = Boundaries.of(run.problem)
-    shared = feasible_set(rows, run.points), layers.optimum(run), layers.iterates(run)
+    region = feasible_set(rows if labelled else rows.unlabelled(), run.points, shaded=shaded)
+    shared = region, layers.optimum(run), layers.iterates(run)
     return with_p_path(stage(run, rows).plus(*under, *shared), run)
 
 
@@ -73,10 +73,11 @@ def quadratic(run: Run) -> Scene:
     centre = shape[0] if shape else None
     scene = base(run, objectives.contours(run)).plus(
         objectives.current_level(run),
-        layers.point(centre, "data", name="unconstrained minimum"),
+        Layer() if centre is None else bottom(run, centre),
         nearby=[] if shape is None else _round_bowl(run, *shape),
     )
-    caption = "The lowest level set that reaches the feasible set touches it at the optimum."
+    about = " about the free minimum x_{u}" if shape else ""
+    caption = f"The lowest level set{about} to reach the feasible set touches it at the optimum."
     if run.result.status == Status.UNBOUNDED:
         caption = "Every level set, however low, reaches the feasible set."
     elif run.problem.constraints.is_free:
@@ -84,8 +85,15 @@ def quadratic(run: Run) -> Scene:
     return replace(scene, caption=_unless_infeasible(run, caption))
 
 
+def bottom(run: Run, centre: Array, label: str = "x_{u}") -> Layer:
+    """The unconstrained minimum of a quadratic program, which is the handle of its objective."""
+    hover = f"unconstrained minimum, objective {number(run.problem.objective(centre), 7)}"
+    drawn = layers.point(centre, "data", name="unconstrained minimum", label=label, hover=hover)
+    return replace(drawn, handles=lambda space: [Handle("minimum", (centre[0], centre[1]))])
+
+
 def linear(run: Run, *, arrow: bool = True) -> Scene:
-    shown = _objective_arrow(run) if arrow else Layer()
+    shown = compass(run) if arrow else Layer()
     scene = base(run).plus(objectives.current_level(run), shown)
     caption = "The objective improves along the arrow"
     caption += ", and is constant across it." if run.problem.n in (2, 3) else "."
@@ -143,27 +151,3 @@ def _support(run: Run) -> Layer:
         norms(run.points, run.problem.p) <= proof.objective + slack
     )
     return Layer(moving=lambda space, index: drawn(space) if is_there[index] else [])
-
-
-def _objective_arrow(run: Run) -> Layer:
-    """The direction in which the objective improves. Its head is a handle."""
-    problem = run.problem
-    verb = "max" if problem.maximize else "min"
-    stated = f"{verb} {combination(problem.c, problem.names)}"
-    label = short(stated, "better") if problem.n <= 3 else "better"
-
-    def ends(space: Space) -> tuple[Array, Array]:
-        stride = space.stride(space.across(-problem.cost), 0.2)
-        if problem.n != space.dimension:
-            return run.goal, run.goal + stride
-        # The tail does not depend on the objective, so that it stays put while the head is dragged.
-        middle = boxes.enlarged(space.box, 0.62)
-        body = Polyhedron.feasible(problem.constraints).clipped(middle).vertices
-        tail = body.mean(axis=0) if len(body) > problem.n else middle @ [0.2, 0.8]
-        return tail, tail + stride
-
-    def handles(space: Space) -> list[Handle]:
-        (a, b), (x, y) = (end.tolist() for end in ends(space))
-        return [Handle("objective", (x, y), anchor=(a, b))] if problem.c.any() else []
-
-    return Layer(lambda space: space.arrow(*ends(space), label=label), handles=handles)

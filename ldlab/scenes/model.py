@@ -41,7 +41,7 @@ class Mark:
     points: Array
     """k × 2 or k × 3. A row of NaN breaks a line."""
     name: str = ""
-    """Its entry in the legend; marks with the same name share one."""
+    """Its entry in the legend, unless it has a label; marks with the same name share one."""
     label: str = ""
     """Written beside a point, along a line or inside an area. Plain text with x_{k} and x^{2};
     a user's own words go through `literal` first."""
@@ -65,9 +65,9 @@ class Mark:
 class Handle:
     """Something that can be dragged in a 2D panel whose axes are the user's own."""
 
-    kind: Literal["constraint", "start", "objective", "datum", "target"]
+    kind: Literal["constraint", "start", "objective", "minimum", "datum", "target"]
     """A `constraint` is shifted and turned. `objective` is the head of the objective's arrow,
-    `datum` a data point of a fit, and `target` the point b in residual space."""
+    `minimum` the bottom of a quadratic, `datum` a data point of a fit, and `target` the point b."""
     at: tuple[float, float]
     """Where the handle is. For a constraint, a point on its line."""
     block: Literal["", "ub", "eq", "lower", "upper", "A", "B"] = ""
@@ -103,6 +103,8 @@ class Panel:
     handles: Sequence[Handle] = ()
     weight: float = 1.0
     """Its share of the picture."""
+    azimuth: float | None = None
+    """In 3D, the direction from which it is first seen, in degrees from the first axis."""
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,7 @@ def contours(run: Run, count: int = 5) -> Layer:
     return Layer(fixed)
 
 
-def current_level(run: Run, name: str = "level of the iterate") -> Layer:
+def current_level(run: Run, name: str = "level set") -> Layer:
     """The level set through the current point."""
     least = run.problem.objective(run.goal)
 

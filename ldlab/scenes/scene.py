@@ -21,7 +21,14 @@ from ldlab.geometry import boxes
 from ldlab.geometry.levels import Convex
 from ldlab.geometry.polyhedra import Polyhedron
 from ldlab.geometry.projections import principal_plane
-from ldlab.scenes.framing import action, close_up, moves_of, uneven_units, with_interior
+from ldlab.scenes.framing import (
+    action,
+    best_azimuth,
+    close_up,
+    moves_of,
+    uneven_units,
+    with_interior,
+)
 from ldlab.scenes.model import Handle, Panel, Picture, Role, literal
 from ldlab.scenes.run import DEFAULT_PLANE, Plane
 from ldlab.scenes.space import Marks, Points, Space, marks
@@ -66,6 +73,12 @@ class Scene:
     caption: str = ""
     heading: Array | None = None
     """A direction towards the optimum, for the first axis of the path's principal plane."""
+    margin: float = 0.11
+    """The share of a flat view that is left round the action."""
+
+    def halved(self) -> "Scene":
+        """The scene for a panel that has half the picture, and no room for margins."""
+        return replace(self, margin=0.045)
 
     def plus(
         self,
@@ -118,6 +131,7 @@ class Scene:
             title=": ".join(filter(None, (title, self._how_seen()))),
             equal=self._units is None if self._n > 1 else self.height is None,
             handles=[h for layer in layers for h in layer.handles(space)] if self._n == 2 else (),
+            azimuth=self._azimuth() if self._n == 3 else None,
         )
 
     @cached_property
@@ -129,7 +143,7 @@ class Scene:
             if self._n == 1:
                 return Graph(self._graph_box(boxes.framing(seen, 0.2)), goal, self._height)
             if self._n == 2:
-                return Space(boxes.framing(seen, 0.11, units=units), goal, units is None)
+                return Space(boxes.framing(seen, self.margin, units=units), goal, units is None)
             return Solid(boxes.framing(seen, 0.06, units=units), goal, units is None)
         if self._variables is None:
             near = self.track[boxes.within(boxes.framing(seen), self.track)]
@@ -171,6 +185,12 @@ class Scene:
         """The chosen pair, unless it was chosen for another problem and does not fit this one."""
         pair = self.plane.variables
         return list(pair) if pair and len(set(pair) & set(range(self._n))) == 2 else None
+
+    def _azimuth(self) -> float:
+        space = self.space
+        corners = [space.clipped(self.region).vertices] if self.region else []
+        points = np.vstack([self._goal, self._rows(self.include), *corners])
+        return best_azimuth(space.box, points, space.equal)
 
     def _rows(self, points: Points) -> Array:
         rows = np.asarray(points, float).reshape(-1, self._n)

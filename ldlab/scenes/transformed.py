@@ -37,6 +37,8 @@ class Overlay:
     include: Points = ()
     nearby: Points = ()
     focus: Callable[[int], Points] = lambda index: ()
+    shades: bool = False
+    """Whether it shades what is left of the feasible set itself."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,15 +91,16 @@ def least_norm_run(run: Run) -> Run:
 
 def balls(run: Run) -> list[Layer]:
     """The balls of a least norm run, through the iterate and at the lower bound."""
-    return [objectives.current_level(run, "level of the iterate"), objectives.bound_level(run)]
+    return [objectives.current_level(run), objectives.bound_level(run)]
 
 
 def picture(run: Run, overlay: Overlay, caption: str) -> Picture:
     """The overlay on the run's feasible set: in x and in y, or in x alone if those are the same."""
     if change_of(run) is None:
         return scene(run, overlay).picture(caption)
-    left = scene(run, overlay).panel("The quadratic program, in x")
-    right = replace(_in_y(run, overlay).panel("The least distance problem, in y"), handles=())
+    left = scene(run, overlay).halved().panel("The quadratic program, in x")
+    right = _in_y(run, overlay).halved().panel("The least distance problem, in y")
+    right = replace(right, handles=(), azimuth=left.azimuth)
     if run.problem.n > 1 and not (left.equal and right.equal):
         caption += " The axes have different scales, so angles are not true."
     return Picture([left, right], caption)
@@ -117,11 +120,11 @@ def scene(run: Run, overlay: Overlay, *, close: bool = False) -> Scene:
         return change.to_x(np.asarray(points, float).reshape(-1, run.problem.n))
 
     label = "x_{u} (y = 0)" if close else "x_{u}"
-    hover = f"unconstrained minimum, objective {number(change.minimum, 7)}"
-    return kinds.base(run, Layer() if close else _pulled_back(_rings(image, change), change)).plus(
+    rings = Layer() if close else _pulled_back(_rings(image, change), change)
+    return _base(run, rings, overlay, is_plain=False).plus(
         *(_pulled_back(layer, change) for layer in overlay.layers),
-        layers.point(change.x_u, "data", name="unconstrained minimum", label=label, hover=hover),
-        include=back([*overlay.include, *_round_origin(image, close)]),
+        kinds.bottom(run, change.x_u, label),
+        include=back([*overlay.include, *_round_origin(image, close, _unit(change))]),
         nearby=back(overlay.nearby),
         focus=lambda index: back(overlay.focus(index)),
     )
@@ -129,31 +132,49 @@ def scene(run: Run, overlay: Overlay, *, close: bool = False) -> Scene:
 
 def _in_y(run: Run, overlay: Overlay, *, close: bool = False) -> Scene:
     change, image = change_of(run), least_norm_run(run)
-    base = kinds.base(image, Layer() if change is None else _rings(image, change))
+    rings = Layer() if change is None else _rings(image, change)
+    base = _base(image, rings, overlay, is_plain=change is None and not close)
     return replace(base, heading=image.optimum).plus(
         *overlay.layers,
         layers.origin(run.problem.n),
-        include=[*overlay.include, *_round_origin(image, close)],
+        include=[*overlay.include, *_round_origin(image, close, _unit(change) if change else 0.0)],
         nearby=overlay.nearby,
         focus=overlay.focus,
     )
 
 
-def _round_origin(run: Run, close: bool) -> Array:
-    """The way from the origin to the optimum, or enough of that ball to show its shape."""
-    n = run.problem.n
-    if n > 3 or (close and n < 3):
+def _base(run: Run, under: Layer, overlay: Overlay, *, is_plain: bool) -> Scene:
+    """The faces of a solid are labelled only in a plain picture, which has the room."""
+    labelled = is_plain or run.problem.n != 3
+    return kinds.base(run, under, shaded=not overlay.shades, labelled=labelled)
+
+
+def _round_origin(run: Run, close: bool, least: float) -> Array:
+    """The way from the origin to the optimum, or enough of that ball to show its shape.
+
+    If the optimum is the origin, the ball shown has the radius `least`.
+    """
+    n, radius = run.problem.n, run.problem.objective(run.goal)
+    if n == 3 and close and radius:
+        # The walls then cut a clean octant out of the ball.
+        return np.vstack([0 * run.goal, np.diag(np.copysign(1.1 * radius, run.goal))])
+    if n > 3 or (close and radius):
         return np.outer([0.0, 1.2], run.goal)
     # A solid's box would slice the ball, where a plane's edge only crops it.
-    share = 1.0 if n == 3 else 0.7
-    return np.vstack([np.eye(n), -np.eye(n)]) * run.problem.objective(run.goal) * share
+    share = 1.15 if n == 3 else 0.7
+    return np.vstack([np.eye(n), -np.eye(n)]) * (radius or least) * share
+
+
+def _unit(change: Transformation) -> float:
+    """A length in y that is about that of x_u in x, for when the run itself gives none."""
+    return float(np.linalg.norm(change.T, 2) * (np.abs(change.x_u).max() or 1.0))
 
 
 def _rings(image: Run, change: Transformation) -> Layer:
     """Faint circles, which are the same level sets in both panels."""
     start, goal = np.linalg.norm([image.points[0], image.goal], axis=1)
     # One ring passes through the optimum, unless that would crowd them all round the origin.
-    unit = goal if goal > start / 4 else start / 2 or np.linalg.norm(change.T, 2)
+    unit = goal if goal > start / 4 else start / 2 or _unit(change)
 
     def fixed(space: Space) -> Marks:
         radii = unit * np.array(_RINGS if image.problem.n == 2 else [])
@@ -161,7 +182,7 @@ def _rings(image: Run, change: Transformation) -> Layer:
             mark
             for radius in radii
             for mark in space.ball(
-                radius, 2, "level", hover=f"objective {number(radius**2 + change.minimum, 7)}"
+                radius, 2, "level", hover=f"objective {number(change.objective_at(radius), 7)}"
             )
         ]
 

@@ -7,7 +7,7 @@ Cholesky factor T'T = P/2 and the unconstrained minimum x_u = −P⁻¹q, put y 
     Gx ≤ h  becomes  By ≤ c,  with B = GT⁻¹ and c = h − G·x_u,
 
 and equations change in the same way. Bounds turn into rows, in the order of
-`Constraints.inequalities()`.
+`Constraints.inequalities()`. A maximum is the minimum of the objective's negative.
 """
 
 import math
@@ -30,6 +30,7 @@ from solvers.step import Farkas, Step, shown
 _MOST_ENTRIES = 25_000_000
 # Under this reciprocal condition number, P with a unit diagonal is singular to rounding.
 _SINGULAR = 1e-14
+_CANCELLED = 2e-15
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,21 @@ class Unconstrained:
     minimum: float = shown("objective there")
 
 
+@dataclass(frozen=True)
+class Summit:
+    """The same for a maximum."""
+
+    x_u: Array = shown("unconstrained maximum")
+    maximum: float = shown("objective there")
+
+
 class Transformation:
     """The change of variables y = T(x − x_u), and the problem in y."""
 
     def __init__(self, problem: QuadraticProgram, T: Array) -> None:
-        self.T = T
-        self.x_u: Array = cho_solve((T, False), -problem.q / 2) + 0.0
-        self.minimum = float(problem.q @ self.x_u) / 2 + problem.constant
+        self.T, self.sign = T, problem.sign
+        self.x_u: Array = cho_solve((T, False), -problem.cost / 2) + 0.0
+        self.extreme = float(problem.q @ self.x_u) / 2 + problem.constant
         """The objective at x_u."""
         self._constraints: Constraints = problem.constraints
         B, c = self._rows(*problem.constraints.inequalities())
@@ -66,6 +75,10 @@ class Transformation:
         """The point with this image, or one for each row of an array of images."""
         return self.x_u + solve_triangular(self.T, y.T, check_finite=False).T
 
+    def objective_at(self, radius: float) -> float:
+        """The objective where ‖y‖ is the radius."""
+        return self.extreme + self.sign * radius * radius
+
     def step_in_x(self, step: Step) -> Step:
         """A step on the reduced problem as a step on the quadratic program."""
         evidence = step.evidence
@@ -78,7 +91,7 @@ class Transformation:
             dual=step.dual and self._dual_in_x(step.dual),
             evidence=evidence,
             objective=math.nan,
-            lower_bound=float(np.maximum(step.lower_bound, 0.0) ** 2 + self.minimum),
+            lower_bound=self.objective_at(float(np.maximum(step.lower_bound, 0.0))),
             gap=math.nan,
             infeasibility=math.nan,
         )
@@ -86,11 +99,14 @@ class Transformation:
     def step_in_y(self, step: Step) -> Step:
         """A recorded step with the point, objective and bound that the reduced problem saw."""
         assert step.image is not None
-        bound = math.sqrt(np.maximum(step.lower_bound - self.minimum, 0.0))
+        bound = math.sqrt(np.maximum(self.sign * (step.lower_bound - self.extreme), 0.0))
         return replace(step, x=step.image, objective=norm(step.image), lower_bound=bound)
 
     def _rows(self, G: Array, h: Array) -> tuple[Array, Array]:
-        return solve_triangular(self.T, G.T, trans="T").T, h - G @ self.x_u
+        c = h - G @ self.x_u
+        # A boundary through x_u must pass through the origin, not miss it by rounding.
+        c[np.abs(c) <= _CANCELLED * (np.abs(G) @ np.abs(self.x_u))] = 0.0
+        return solve_triangular(self.T, G.T, trans="T").T, c
 
     def _dual_in_x(self, dual: Dual) -> Dual:
         """Multipliers of ‖y‖ come with any factor: give them the one that proves most of ‖y‖².
@@ -112,9 +128,9 @@ _known: WeakKeyDictionary[QuadraticProgram, Transformation | None] = WeakKeyDict
 
 
 def transformation(problem: QuadraticProgram) -> Transformation | None:
-    """The transformation of the problem, or None when P is not positive definite."""
+    """The transformation of the problem, or None when P is singular."""
     if problem not in _known:
-        T = _cholesky(dense(problem.P) / 2)
+        T = _cholesky(dense(problem.curvature) / 2)
         _known[problem] = None if T is None else Transformation(problem, T)
     return _known[problem]
 
@@ -150,7 +166,7 @@ def with_quadratic_programs(method: Method) -> Method:
     def phases(problem: Problem) -> tuple[Phase, ...]:
         listing = method.listing(_reduced(problem))
         if change := _change(problem):
-            return (_TRANSFORM, *(_said_of_y(phase, change) for phase in listing))
+            return (_TO_MAXIMUM if problem.maximize else _TO_MINIMUM, *(_said_of_y(phase, change) for phase in listing))
         return listing
 
     def max_iter(problem: Problem) -> int:
@@ -167,7 +183,9 @@ def _obstacle(problem: QuadraticProgram) -> str | None:
     rows = len(c.b_ub) + len(c.b_eq) + len(c.with_lower) + len(c.with_upper)
     if problem.n * (problem.n + rows) > _MOST_ENTRIES:
         return "would need dense matrices that are too large for this problem"
-    return None if transformation(problem) else "needs P to be positive definite, and P is singular"
+    if transformation(problem):
+        return None
+    return f"needs P to be {'negative' if problem.maximize else 'positive'} definite, and P is singular"
 
 
 def _change(problem: Problem) -> Transformation | None:
@@ -184,11 +202,11 @@ def _run_reduced(
 ) -> Steps:
     y0 = None if settings.x0 is None else change.to_y(settings.x0)
     source = method.run(change.reduced, replace(settings, x0=y0), **options)
-    details = Unconstrained(change.x_u, change.minimum)
+    details = (Unconstrained if change.sign > 0 else Summit)(change.x_u, change.extreme)
     try:
         step = change.step_in_x(next(source))
         # The transformation moves nothing, so it is shown at the method's own first point.
-        yield Step(0, _TRANSFORM.name, step.x, details, check=False, image=step.image)
+        yield Step(0, "transform", step.x, details, check=False, image=step.image)
         while True:
             yield step
             step = change.step_in_x(next(source))
@@ -200,11 +218,19 @@ def _said_of_y(phase: Phase, change: Transformation) -> Phase:
     return replace(phase, sentence=lambda step: phase.describe(change.step_in_y(step)))
 
 
-_TRANSFORM = Phase(
+_RECENTRE = "Make x_{u} the origin and the ellipses circles: now find the nearest point."
+_TO_MINIMUM = Phase(
     "transform",
     "T'T = P/2,  y = T(x − x_{u}):  minimise ‖y‖",
     lambda step: (
         f"Without constraints the least value is {step.details.minimum:.6g}, at x_{{u}}. "
-        "Make x_{u} the origin and the ellipses circles: now find the nearest point."
+        + _RECENTRE
+    ),
+)
+_TO_MAXIMUM = Phase(
+    "transform",
+    "T'T = −P/2,  y = T(x − x_{u}):  minimise ‖y‖",
+    lambda step: (
+        f"Without constraints the top value is {step.details.maximum:.6g}, at x_{{u}}. " + _RECENTRE
     ),
 )

@@ -94,7 +94,7 @@ def test_the_balls_about_b_have_the_two_bounds_as_radii(name):
 @pytest.mark.parametrize(("p", "method"), [(1, "auto"), (3, "bahi"), (np.inf, "auto")])
 def test_the_level_curve_has_the_iterates_norm(p, method):
     result = recorded("barrodale-young", p, method)
-    curve = points(panels(result, "region")[0].frame(2), "level of the iterate")
+    curve = points(panels(result, "region")[0].frame(2), "level set")
     values = [result.problem.objective(x) for x in curve]
     assert values == pytest.approx([result.steps[2].objective] * len(curve))
 

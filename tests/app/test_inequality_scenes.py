@@ -31,7 +31,8 @@ def indices(result, phase):
 def test_each_violated_row_has_its_perpendicular():
     result = run("conflict")
     problem, panel = result.problem, picture(result, "region").panels[0]
-    for index, step in enumerate(result.steps):
+    for index in [0, *indices(result, "active rows"), len(result.steps) - 1]:
+        step = result.steps[index]
         violated = np.flatnonzero(problem.residual(step.x) > 1e-9)
         for row, (start, foot) in zip(violated, drawn(panel, index, "distance"), strict=True):
             normal = problem.A[row]
@@ -42,7 +43,7 @@ def test_each_violated_row_has_its_perpendicular():
 
 def test_the_strips_lie_on_the_allowed_sides():
     result = run("conflict")
-    strips = drawn(picture(result, "region").panels[0], 0, "side that a row allows")
+    strips = drawn(picture(result, "region").panels[0], 0, "allowed side")
     for normal, right, strip in zip(result.problem.A, result.problem.b, strips, strict=True):
         assert (strip @ normal).max() == pytest.approx(right)
         assert (strip @ normal).min() < right - 0.1
@@ -53,7 +54,7 @@ def test_the_line_search_shows_the_objective_along_the_arrow():
     problem, (plane, graph) = result.problem, picture(result, "line-search").panels
     crossings = 0
     for index in indices(result, "line search"):
-        tail, head = drawn(plane, index, "direction d")[0]
+        ((tail, head),) = (mark.points for mark in plane.frame(index) if mark.shape == "arrow")
         lengths, heights = drawn(graph, index, "θ(λ)")[0].T
         along = [problem.objective(tail + t * (head - tail)) ** 2 / 2 for t in lengths]
         assert heights == pytest.approx(along)
@@ -84,7 +85,7 @@ def test_the_rows_and_the_start_can_be_dragged():
 
 def test_the_solution_set_comes_first_and_then_the_ball():
     result = run("least-norm-solution")
-    panel, name = picture(result, "shortest").panels[0], "all points of least violation"
+    panel, name = picture(result, "shortest").panels[0], "solution set"
     (turn,) = indices(result, "solution set")
     assert not drawn(panel, turn - 1, name)
     assert not drawn(panel, turn, "‖x‖ ball")
@@ -98,7 +99,7 @@ def test_the_solution_set_comes_first_and_then_the_ball():
 @pytest.mark.parametrize("text", ["x <= 1; x >= 3", "x <= 0; y <= 0; x + y >= 3"])
 def test_a_unique_solution_is_not_drawn_as_a_set(text):
     result = solvers.solve(solvers.parse(f"minimize violation; {text}"), "han", record=True)
-    assert not drawn(picture(result, "region").panels[0], 0, "all points of least violation")
+    assert not drawn(picture(result, "region").panels[0], 0, "solution set")
 
 
 def tall(m, n, **fields):

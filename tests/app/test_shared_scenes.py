@@ -82,7 +82,7 @@ def test_boundaries_are_labelled_and_lit():
 @pytest.mark.parametrize("name", ["qp", "qp, valley", "lp, open", "3: qp", "3: pyramid"])
 def test_the_level_set_passes_through_the_iterate(name):
     result = solved(name, "interior-point")
-    level = drawn(panel_of(result), 1, "level of the iterate")
+    level = drawn(panel_of(result), 1, "level set")
     values = [result.problem.objective(x) for x in level]
     assert len(values) > 1
     assert values == pytest.approx([result.steps[1].objective] * len(values), abs=1e-6)

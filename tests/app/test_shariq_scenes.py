@@ -60,7 +60,7 @@ def test_a_dropped_cut_fades_and_goes():
 def test_the_cut_touches_the_p_ball():
     result, [panel] = drawn("cutting-plane-4-norm", "cuts")
     index = index_of(result, 1, "step")
-    [ball], [cut] = named(panel, index, "level of y_{k}"), named(panel, index, "cut")
+    [ball], [cut] = named(panel, index, "ball"), named(panel, index, "cut")
     radius = result.steps[index_of(result, 1, "ray")].objective
     assert_allclose(norms(placed(ball), 4), radius)
     assert norms(np.linspace(*cut.points, 20001), 4).min() == pytest.approx(radius, rel=1e-4)
@@ -69,7 +69,7 @@ def test_the_cut_touches_the_p_ball():
 def test_the_two_panels_are_images_of_each_other():
     result, (left, right) = drawn("tilted-ellipses", "transformed")
     change, index = transformation(result.problem), index_of(result, 1, "cut")
-    [ellipse], [circle] = (named(panel, index, "level of y_{k}") for panel in (left, right))
+    [ellipse], [circle] = (named(panel, index, "ball") for panel in (left, right))
     level = result.steps[index].objective
     assert_allclose([result.problem.objective(x) for x in placed(ellipse)], level)
     assert_allclose(norms(placed(circle), 2) ** 2 + change.minimum, level)
@@ -95,7 +95,7 @@ def test_hildreths_pushes_lead_to_the_point_and_match_the_dual():
 def test_the_generalised_duals_ellipse_is_the_image_of_the_ball():
     result, (_, dual) = drawn("generalized-dual", "dual")
     B = -np.array([[1, 2], [2, 1]]) / np.sqrt(5)
-    [ellipse] = named(dual, 0, "level of the iterate")
+    [ellipse] = named(dual, 0, "level set")
     assert_allclose(norms(placed(ellipse) @ np.linalg.inv(B).T, 2), result.steps[0].objective)
 
 

@@ -58,7 +58,8 @@ class Mount {
     const served = !this.data.served ? {} : {
       view: (view) => post({ view }),
       page: (around) => post({ around }),
-      move: (move, final) => post({ move, final }),
+      // The view in which a drag began comes back as soon as the run has it again.
+      move: (move, final) => post({ move, final, view: this.player.stage.heldView }),
     };
     const tools = "link" in this.data ? [shareButton(() => this.link())] : [];
     return new Player(this.parent, plotly, { ...served, tools, shown: (view, step) => this.shown(view, step) });

@@ -9,7 +9,7 @@ const KEY_PIXELS = 10;
 const TURN_ARM = 64;
 const HANDLE_NAMES = {
   constraint: "Shift this constraint", start: "Move the start", objective: "Turn the objective",
-  datum: "Move this data point", target: "Move the point b",
+  minimum: "Move the unconstrained minimum", datum: "Move this data point", target: "Move the point b",
 };
 
 export class Handles {
@@ -68,7 +68,7 @@ export class Handles {
       const d = `M${this.across(grip, item.direction).join("L")}`;
       group.append(svg("path", { d, class: "ldl-rail", pointerdown: (event) => this.grab(event, item, false, group) }));
     }
-    group.append(control(grip, false, handle.kind === "constraint" ? 6 : 10, HANDLE_NAMES[handle.kind]));
+    group.append(control(grip, false, handle.kind === "constraint" ? 5 : 10, HANDLE_NAMES[handle.kind]));
     if (knob) group.append(control(knob, true, 5, "Turn this constraint"));
     return group;
   }

@@ -2,7 +2,8 @@
 // out rather than written over another.
 
 import { richSvg, svg, textWidth } from "./dom.js";
-import { inFrame } from "./projection.js";
+import { SYMBOL_OUTLINES } from "./legend.js";
+import { Solid, inFrame } from "./projection.js";
 import { isPoint } from "./scene.js";
 import { between, encloses, lengthOf } from "./sketch.js";
 import { styleOf } from "./theme.js";
@@ -140,10 +141,21 @@ function arrowhead({ mark, segments }, theme) {
   });
 }
 
+/** Plotly has no star in space. This one is hollow, so that the iterate shows when it gets there. */
+function stars({ mark, dots }, theme) {
+  const { color, size } = styleOf(mark, theme);
+  return dots.map(([x, y]) => svg("path", {
+    d: SYMBOL_OUTLINES.star, transform: `translate(${x},${y}) scale(${size / 14})`,
+    fill: color, "fill-opacity": 0.45, stroke: color, "stroke-width": 0.9,
+  }));
+}
+
 /** SVG elements for a sketch's arrowheads and labels. Labels keep off the `obstacles`. */
 export function annotations(sketch, projection, obstacles, theme) {
   const arrows = sketch.filter(({ mark, segments }) => mark.shape === "arrow" && segments.length);
   const drawn = arrows.map((arrow) => arrowhead(arrow, theme));
+  const optima = sketch.filter(({ mark }) => mark.role === "optimum" && projection instanceof Solid);
+  drawn.push(...optima.flatMap((optimum) => stars(optimum, theme)));
   const crowding = crowdingOf(sketch, projection.frame, obstacles, theme);
   const labelled = sketch
     .filter(({ mark }) => mark.label)

@@ -11,10 +11,10 @@ export const SYMBOL_OUTLINES = {
   star: "M0-7.5L1.8-2.4H7.1L2.8.9L4.4 6L0 2.9L-4.4 6L-2.8.9L-7.1-2.4H-1.8Z",
 };
 
-/** The first mark with each name. */
+/** The first mark with each name. One that has a label explains itself. */
 export function namedMarks(marks) {
   const firsts = new Map();
-  for (const mark of marks) if (mark.name && !firsts.has(mark.name)) firsts.set(mark.name, mark);
+  for (const mark of marks) if (mark.name && !mark.label && !firsts.has(mark.name)) firsts.set(mark.name, mark);
   return [...firsts.values()];
 }
 

@@ -5,7 +5,7 @@ import { Figure } from "./figure.js";
 import { Handles } from "./handles.js";
 import { describeAt } from "./hover.js";
 import { annotations } from "./labels.js";
-import { Flat, HOME_CAMERA, Solid } from "./projection.js";
+import { Flat, Solid } from "./projection.js";
 import { sketchOf } from "./sketch.js";
 import { tracesOf } from "./traces.js";
 
@@ -36,24 +36,30 @@ export class Panel {
       hold: () => {
         // The picture must not move under the pointer.
         if (!memory.ranges) Object.assign(memory, { ranges: this.projection.ranges, forDrag: true });
+        memory.compass = this.grips.find((handle) => handle.anchor);
         listener.hold();
       },
       move: listener.move,
     });
   }
 
+  /** Without a `spec` the panel is idle, and fades. */
   describe(spec) {
+    this.idle = !spec;
+    this.element.style.opacity = spec ? "" : 0.15;
+    if (!spec) return;
     this.spec = spec;
     this.title.replaceChildren(...rich(spec.title));
     this.element.style.flexGrow = spec.weight;
   }
 
   async draw(marks, box, theme) {
-    Object.assign(this, { marks, theme });
+    Object.assign(this, { theme });
+    this.take(marks);
     this.box = box.map((range, axis) => (axis === 1 && this.spec.logY ? range.map(Math.log10) : range));
     this.project();
     const first = !this.plot.on;
-    const traces = tracesOf(marks, box.length, theme);
+    const traces = tracesOf(this.marks, box.length, theme);
     // Without a trace of its kind Plotly would fall back to flat axes.
     if (!traces.length && box.length === 3) traces.push({ type: "scatter3d", x: [], y: [], z: [] });
     const drawn = this.figure.show(traces, this.projection.layout(), this.projection);
@@ -62,18 +68,31 @@ export class Panel {
     if (first) this.listen();
   }
 
+  /** A new solution has its objective's arrow elsewhere, but in a held frame the arrow stays put. */
+  take(marks) {
+    const { compass: held, ranges } = this.memory;
+    const now = this.spec.handles.find((handle) => handle.anchor);
+    Object.assign(this, { marks, grips: this.spec.handles });
+    if (!(held && now && ranges)) return;
+    const reach = ({ at, anchor }) => Math.hypot(...at.map((end, k) => (end - anchor[k]) / (ranges[k][1] - ranges[k][0])));
+    const at = now.at.map((end, k) => held.anchor[k] + ((end - now.anchor[k]) * reach(held)) / reach(now));
+    const isCompass = ({ shape, points }) => shape === "arrow" && points.join() === [now.anchor, now.at].join();
+    this.marks = marks.map((mark) => (isCompass(mark) ? { ...mark, points: [held.anchor, at] } : mark));
+    this.grips = this.grips.map((handle) => (handle === now ? { ...now, at, anchor: held.anchor } : handle));
+  }
+
   project() {
     const { spec, memory, box, theme } = this;
     const size = [this.canvas.clientWidth, this.canvas.clientHeight].map((length) => Math.max(length, 80));
     this.projection = box.length === 3
-      ? new Solid(spec, box, memory.camera ?? HOME_CAMERA, ...size, theme)
+      ? new Solid(spec, box, memory.camera, ...size, theme)
       : new Flat(spec, memory.ranges ?? box, ...size, theme);
   }
 
   annotate() {
     const { projection, theme } = this;
     this.sketch = sketchOf(this.marks, projection);
-    this.handles.show(this.listener.move ? this.spec.handles : [], projection, theme);
+    this.handles.show(this.listener.move ? this.grips : [], projection, theme);
     this.notes.replaceChildren(...annotations(this.sketch, projection, this.handles.grips, theme));
   }
 

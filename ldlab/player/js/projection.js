@@ -3,9 +3,7 @@
 
 import { richPlotly, textWidth } from "./dom.js";
 
-export const HOME_CAMERA = {
-  eye: { x: 1.62, y: -1.22, z: 0.9 }, center: { x: 0, y: 0, z: -0.19 }, up: { x: 0, y: 0, z: 1 },
-};
+const USUAL_AZIMUTH = -37;
 // Plotly's vertical field of view.
 const FOCAL_LENGTH = 1 / Math.tan(Math.PI / 8);
 
@@ -26,6 +24,16 @@ function widened([low, high], span) {
   return [(low + high - span) / 2, (low + high + span) / 2];
 }
 
+/** Ranges that hold `wanted` and change seldom, so that axes stand still during a drag. */
+export function steadied(wanted, before) {
+  return wanted.map(([low, high], axis) => {
+    const [oldLow, oldHigh] = before[axis];
+    const spare = 0.15 * (high - low);
+    if (high - low < (oldHigh - oldLow) / 3) return [low - spare, high + spare];
+    return [low < oldLow ? low - spare : oldLow, high > oldHigh ? high + spare : oldHigh];
+  });
+}
+
 export class Flat {
   /** `ranges` are in axis units: powers of ten on a log axis. */
   constructor(panel, ranges, width, height, theme) {
@@ -33,7 +41,8 @@ export class Flat {
     const { zoom } = theme;
     let [x, y] = ranges.map(usable);
     const digits = Math.log10(Math.max(...y.map(Math.abs)) / (y[1] - y[0]));
-    const left = (digits > 3 ? 84 : digits > 1 ? 64 : 50) * zoom;
+    const bare = panel.equal && !panel.axes[1];
+    const left = (bare ? 4 : digits > 3 ? 84 : digits > 1 ? 64 : panel.equal ? 44 : 50) * zoom;
     this.frame = { left, top: 4, right: width - 6, bottom: height - 38 * zoom };
     const across = Math.max(this.frame.right - left, 10);
     const down = Math.max(this.frame.bottom - this.frame.top, 10);
@@ -74,7 +83,7 @@ export class Flat {
     });
     const [xaxis, yaxis] = [axis(0), axis(1)];
     xaxis.tickangle = 0;
-    if (panel.logY) Object.assign(yaxis, { type: "log", exponentformat: "power" });
+    if (panel.logY) Object.assign(yaxis, { type: "log", exponentformat: "power", minorloglabels: "none" });
     if (panel.equal) yaxis.scaleanchor = "x";
     if (panel.ticks) Object.assign(xaxis, this.namedTicks(), { showgrid: false, zeroline: false });
     if (!panel.axes[1]) Object.assign(yaxis, { showticklabels: !panel.equal, showgrid: !panel.equal, zeroline: !panel.equal });
@@ -98,18 +107,41 @@ const normalised = (u) => u.map((entry) => entry / Math.hypot(...u));
 const cross = ([a, b, c], [d, e, f]) => [b * f - c * e, c * d - a * f, a * e - b * d];
 const triple = ({ x, y, z }) => [x, y, z];
 
+function homeCamera({ azimuth }) {
+  const turn = ((azimuth ?? USUAL_AZIMUTH) * Math.PI) / 180;
+  const eye = { x: 2.4 * Math.cos(turn), y: 2.4 * Math.sin(turn), z: 1 };
+  return { eye, center: { x: 0, y: 0, z: -0.12 }, up: { x: 0, y: 0, z: 1 } };
+}
+
 export class Solid {
+  /** Without a `camera` it is seen as the panel asks. */
   constructor(panel, ranges, camera, width, height, theme) {
-    Object.assign(this, { panel, camera, width, height, theme });
+    Object.assign(this, { panel, width, height, theme });
     this.frame = { left: 0, top: 0, right: width, bottom: height };
     const spans = ranges.map(usable).map(([low, high]) => high - low);
     const longest = Math.max(...spans);
     // A flat box would hide the very direction in which the set is thin.
     const kept = spans.map((span) => (panel.equal ? Math.max(span, longest / 2) : span));
     this.ranges = ranges.map((range, k) => widened(usable(range), kept[k]));
-    // Axes without names are not drawn, which leaves more room.
-    const size = (panel.axes[0] ? 1.12 : 1.5) * Math.min(1, width / height);
-    this.aspect = kept.map((span) => size * (panel.equal ? span / longest : 1));
+    this.lookWith(homeCamera(panel));
+    this.fit(kept.map((span) => (panel.equal ? span / longest : 1)));
+    if (camera) this.lookWith(camera);
+  }
+
+  /** The largest box of this shape that leaves room for its ticks. Nameless axes have none. */
+  fit(shape) {
+    const { panel, width, height, theme } = this;
+    const room = panel.axes[0] ? [width / 2 - 22 * theme.zoom, height / 2 - 10 * theme.zoom] : [0.62 * width, 0.62 * height];
+    const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => this.ranges.map((range, k) => range[(bits >> k) & 1]));
+    const fits = ([x, y]) => Math.abs(x - width / 2) <= room[0] && Math.abs(y - height / 2) <= room[1];
+    for (let size = 2; size > 0.1; size *= 0.98) {
+      this.aspect = shape.map((side) => size * side);
+      if (corners.every((corner) => fits(this.pixel(corner)))) return;
+    }
+  }
+
+  lookWith(camera) {
+    this.camera = camera;
     this.eye = triple(camera.eye);
     this.ahead = normalised(minus(triple(camera.center), this.eye));
     this.right = normalised(cross(this.ahead, triple(camera.up)));
@@ -131,9 +163,10 @@ export class Solid {
   layout() {
     const { panel, theme } = this;
     const axis = (which) => ({
-      range: [...this.ranges[which]], visible: Boolean(panel.axes[which]), nticks: 5, showspikes: false, showbackground: false,
+      range: [...this.ranges[which]], visible: Boolean(panel.axes[which]), nticks: 5, tickangle: 0, showspikes: false, showbackground: false,
       title: { text: richPlotly(panel.axes[which]), font: { size: 14 * theme.zoom, color: theme.ink } },
-      gridcolor: theme.dark ? "#2c3442" : "#dfe4ea", zerolinecolor: theme.mist, exponentformat: "e",
+      gridcolor: theme.dark ? "#2c3442" : "#dfe4ea", zerolinecolor: theme.mist,
+      exponentformat: Math.abs(Math.log10(Math.max(...this.ranges[which].map(Math.abs))) - 1) < 4 ? "none" : "e",
     });
     const [x, y, z] = this.aspect;
     const scene = {

@@ -7,9 +7,13 @@ import { Scene } from "./scene.js";
 
 const GHOSTLY = new Set(["path", "line", "points"]);
 
+function alike(one, other) {
+  return one.axes.join() === other.axes.join() && !one.handles.length === !other.handles.length;
+}
+
 export class Stage {
   constructor(plotly, listener) {
-    Object.assign(this, { plotly, listener, panels: [], memories: new Map(), scene: null });
+    Object.assign(this, { plotly, listener, panels: [], heldPanels: [], memories: new Map(), scene: null });
     this.row = html("div", { class: "ldl-panels" });
     this.table = html("div", { class: "ldl-table", tabindex: 0 });
     this.legend = html("div", { class: "ldl-legend" });
@@ -28,7 +32,7 @@ export class Stage {
   /** Drop the zoom and the camera where `applies(memory)`. */
   forget(applies) {
     for (const memory of this.memories.values()) {
-      if (applies(memory)) Object.assign(memory, { ranges: null, camera: null, forDrag: false });
+      if (applies(memory)) Object.assign(memory, { ranges: null, camera: null, compass: null, forDrag: false });
     }
   }
 
@@ -36,7 +40,10 @@ export class Stage {
   hold() {
     const { scene } = this;
     this.moved = true;
-    for (const { spec, memory } of this.panels) {
+    this.heldView = scene.name;
+    this.heldPanels = this.panels.filter(({ idle, spec }) => !idle && spec.handles.length);
+    // Panels without handles have coordinates of the run's own making, where a ghost means nothing.
+    for (const { spec, memory } of this.heldPanels) {
       memory.ghost = scene.marksAt(spec, spec.frames.length - 1, Infinity)
         .filter(({ role, shape }) => role === "iterate" && GHOSTLY.has(shape))
         .map(({ shape, points }) => ({ shape, points, role: "ghost", name: "before the drag" }));
@@ -50,15 +57,19 @@ export class Stage {
   open(view, theme) {
     this.scene = view?.panels ? new Scene(view) : null;
     const specs = this.scene?.panels ?? [];
+    if (this.dragging && view) return this.refill(specs);
     // Panels that stay the same are kept, or a new solution would flicker and drop the handle.
     const memories = specs.map((spec, place) => {
       const key = JSON.stringify([view.name, place, spec.axes]);
+      // A drag that ends in another view takes its frame and its ghost along.
+      const held = this.heldPanels.find((panel) => panel === this.panels[place] && alike(panel.spec, spec));
+      if (held) this.memories.set(key, held.memory);
       return this.memories.get(key) ?? this.memories.set(key, {}).get(key);
     });
     const panels = memories.map((memory) =>
       this.panels.find((panel) => panel.memory === memory) ?? new Panel(this.plotly, memory, { ...this.listener, hold: () => this.hold() }));
     this.panels.filter((panel) => !panels.includes(panel)).forEach((panel) => panel.remove());
-    this.panels = panels;
+    Object.assign(this, { panels, heldPanels: [] });
     panels.forEach((panel, place) => {
       panel.describe(this.locked ? { ...specs[place], handles: [] } : specs[place]);
       if (this.row.children[place] !== panel.element) this.row.insertBefore(panel.element, this.row.children[place]);
@@ -66,12 +77,28 @@ export class Stage {
     const [main, ...beside] = specs.map((spec) => spec.weight);
     this.row.classList.toggle("ldl-stacked", beside.length === 2 && main >= beside[0] + beside[1]);
     this.row.classList.toggle("ldl-titled", specs.some((spec) => spec.title));
-    // A legend or caption of another height would move the picture under the pointer.
-    if (!this.dragging) this.explain(view, theme);
+    this.explain(view, theme);
+  }
+
+  /**
+   * In mid-drag nothing may move under the pointer, though the run may now have other panels, or
+   * another view. So each panel stays where it is, and shows the new one that has its axes.
+   */
+  refill(specs) {
+    const left = [...specs];
+    // Words that are no longer true keep their room.
+    this.caption.style.visibility = this.scene?.caption === this.explained.caption ? "" : "hidden";
+    this.legend.style.visibility = this.scene?.name === this.explained.name ? "" : "hidden";
+    for (const panel of this.panels) {
+      const place = left.findIndex((spec) => alike(spec, panel.spec));
+      panel.describe(place < 0 ? null : { ...left.splice(place, 1)[0], weight: panel.spec.weight });
+    }
   }
 
   explain(view, theme) {
     const { scene } = this;
+    this.explained = { name: scene?.name, caption: scene?.caption };
+    this.caption.style.visibility = this.legend.style.visibility = "";
     const ghosts = this.panels.flatMap(({ memory }) => memory.ghost ?? []);
     const missing = view?.failed ? "This picture cannot be drawn for this problem." : "There is no picture for this run.";
     this.caption.replaceChildren(...rich(scene ? scene.caption : missing));
@@ -86,7 +113,7 @@ export class Stage {
     const { scene } = this;
     if (!scene) return;
     this.drawTable(scene.tables[moment]);
-    await Promise.all(this.panels.map((panel) => {
+    await Promise.all(this.panels.filter((panel) => !panel.idle).map((panel) => {
       const marks = [...(panel.memory.ghost ?? []), ...scene.marksAt(panel.spec, moment, index)];
       return panel.draw(marks, scene.boxAt(panel.spec, moment, follow), theme);
     }));

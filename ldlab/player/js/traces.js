@@ -7,7 +7,7 @@ import { styleOf, translucent } from "./theme.js";
 // A long path shows dots on its latest points only.
 const MOST_DOTS = 40;
 const LAYER = { area: 0, mesh: 0, bars: 1, line: 2, path: 3, arrow: 4, points: 5 };
-const SOLID_SYMBOL = { star: "diamond" };
+const SOLID_SYMBOL = { star: "circle" };
 
 export function tracesOf(marks, size, theme) {
   const groups = new Map();
@@ -99,7 +99,7 @@ function solidTrace(group, style) {
   }
   const texts = (mark) => mark.points.map((_, at) => richPlotly(hoverText(mark, at)));
   const symbol = SOLID_SYMBOL[style.symbol] ?? style.symbol;
-  const size = small ? 3 : Math.min(style.size, 13) * (symbol === "x" ? 0.28 : 0.55);
+  const size = small || style.symbol === "star" ? 3 : Math.min(style.size, 13) * (symbol === "x" ? 0.28 : 0.55);
   return {
     ...trace, mode: "markers", marker: { color: style.color, size, symbol },
     text: group.flatMap((mark) => [...texts(mark), ""]),

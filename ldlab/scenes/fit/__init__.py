@@ -31,13 +31,18 @@ class Additions:
     caption: str = ""
     """For the pictures of the space of b."""
     data_caption: str = ""
+    unknowns_caption: str = ""
 
 
 def views(run: Run, more: Additions | None = None) -> list[View]:
     more, m = more or Additions(), len(run.problem.b)
     found = [
         View("data", "Data", lambda: _data(run, more)),
-        View("region", "Unknowns", lambda: unknowns.picture(run, more.in_unknowns, more.trials)),
+        View(
+            "region",
+            "Unknowns",
+            lambda: unknowns.picture(run, more.in_unknowns, more.trials, more.unknowns_caption),
+        ),
     ]
     if 1 < m <= residuals.MOST_SECTION_ROWS:
         return [View("residual", "Residual space", lambda: _residual(run, more)), *found]
@@ -49,7 +54,7 @@ def _residual(run: Run, more: Additions) -> Picture:
     caption = more.caption or f"The best fit is where the least {p}-norm ball about b meets an Ax."
     if len(run.problem.b) <= 3:
         return residuals.whole_space(run, more.in_equations, more.targets).picture(caption)
-    plot = DataPlot(run)
+    plot = DataPlot(run, in_legend=False)
     balls = replace(residuals.section(run, more.in_equations, more.through), weight=1.25)
     panels = [balls, plot.panel(more.on_data, more.targets)]
     return Picture(panels, f"{caption} {plot.caption}".strip())

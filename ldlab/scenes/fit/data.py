@@ -45,7 +45,9 @@ def classic_fits(problem: Fit) -> dict[str, Array]:
 class DataPlot:
     """Where each row stands on the first axis. The second axis is in the units of b."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, in_legend: bool = True) -> None:
+        """Beside another panel, the plain parts of this one may leave the legend to that."""
+        self._in_legend = in_legend
         self.run, problem = run, run.problem
         m = len(problem.b)
         self.rows = np.linspace(0, m - 1, min(m, _MOST_POINTS)).round().astype(np.intp)
@@ -101,9 +103,9 @@ class DataPlot:
         @cache
         def current(point: bytes) -> Marks:
             x = np.frombuffer(point)
-            residuals = self.gaps(run.problem.b, x, "violated", name="residual")
+            residuals = self.gaps(run.problem.b, x, "violated", **self._called("residual"))
             hover = f"fit, residual norm {number(run.problem.objective(x), 7)}"
-            return residuals + self.model(x, "iterate", name="iterate", hover=hover)
+            return residuals + self.model(x, "iterate", hover=hover, **self._called("iterate"))
 
         draws_curve = self._powers is not None or self.is_few
         return Panel(
@@ -117,6 +119,9 @@ class DataPlot:
             handles=self._handles(),
         )
 
+    def _called(self, name: str) -> dict[str, Any]:
+        return {"name": name if self._in_legend else ""}
+
     def _fitted(self, x: Array) -> Array:
         return np.column_stack([self.across, self.A @ x])
 
@@ -125,11 +130,12 @@ class DataPlot:
         if not draws_curve:
             diagonal = np.repeat(boxes.enlarged(self.span, 9.0).T, 2, axis=1)
             return marks("line", "data", diagonal, {"name": "perfect fit"})
-        drawn = self.points(data, "data", name="data", hover=self.names)
+        drawn = self.points(data, "data", hover=self.names, **self._called("data"))
         if run.p_path:
             return drawn + self._other_norms()
         if run.optimum is not None:
-            drawn += self.model(run.optimum, "optimum", name="best fit", opacity=0.6)
+            label = "" if self._in_legend else "best fit"
+            drawn += self.model(run.optimum, "optimum", name="best fit", label=label, opacity=0.6)
         return drawn
 
     def _other_norms(self) -> Marks:

@@ -40,7 +40,12 @@ def whole_space(run: Run, more: Layer, seen: Points) -> Scene:
     problem = run.problem
     A, b, m = dense(problem.A), problem.b, len(problem.b)
     track, goal = run.points @ A.T, A @ run.goal
-    extremes = b + np.vstack([np.eye(m), -np.eye(m)]) * _radius(run)
+    radius = _radius(run)
+    if m == 3:
+        # The walls of a solid's box would cut holes in a larger ball, where a plane only crops it.
+        early = max(map(problem.objective, run.points[:20]))
+        radius = max(radius, min(early, norm(b, problem.p)))
+    extremes = b + np.vstack([np.eye(m), -np.eye(m)]) * radius
     best = None if run.optimum is None else goal
     handle = Layer(handles=lambda space: [Handle("target", (float(b[0]), float(b[1])))])
     return Scene(track, row_names(problem), goal=goal).plus(
@@ -121,7 +126,7 @@ def _proof(run: Run, shaded: bool) -> Layer:
         drawn += ball(space, lower, "bound", "lower bound")
         if (y := normal(index)) is not None:
             if shaded:
-                drawn += space.halfspace(y, 0.0, "feasible", name="side that holds every Ax")
+                drawn += space.halfspace(y, 0.0, "feasible", name="side of every Ax")
             drawn += space.hyperplane(y, 0.0, "cut", name="separating plane")
         return drawn
 
@@ -137,7 +142,9 @@ def _cone(run: Run) -> Layer:
         drawn = space.polyhedron(cone, "feasible", name="every Ax")
         if problem.n <= _MOST_ARROWS:
             for column, name in zip(columns, problem.names, strict=True):
-                drawn += space.pointer(0 * column, column, label=literal(name), name="column of A")
+                drawn += space.pointer(
+                    0 * column, column, label=f"column of {literal(name)}", name="column of A"
+                )
         return drawn
 
     return Layer(fixed)
@@ -174,7 +181,7 @@ def _line_of_fits(run: Run, space: Space, index: int) -> Marks:
     room = boxes.exit_times(signs, np.maximum(x, signs[:, 0]), np.array([-way, way]))
     back, on = np.minimum(room, BEYOND * space.size / (norm(problem.A @ way) or np.inf))
     ends = [problem.A @ (x + t * way) for t in (-back, on)]
-    drawn = space.line(ends, "active", name="a line of Ax")
+    drawn = space.line(ends, "active", hover="a line of Ax")
     if run.optimum is not None:
         drawn += space.points(problem.A @ run.optimum, "optimum", name="optimum")
     return drawn

@@ -22,14 +22,14 @@ _MOST_ROWS_FIXED = 1000
 _SMALL_PATH = 0.15
 
 
-def picture(run: Run, more: Layer, seen: Points) -> Picture:
+def picture(run: Run, more: Layer, seen: Points, caption: str) -> Picture:
     m, n = run.problem.A.shape
     contours = objectives.contours(run) if m <= _MOST_ROWS_FIXED else Layer()
     levels = _levels(run) if m <= _MOST_ROWS_MOVING else []
     scene = kinds.base(run, contours).plus(*levels, more, include=_round_optimum(run), nearby=seen)
     has_levels = m <= _MOST_ROWS_MOVING or (n == 2 and m <= _MOST_ROWS_FIXED)
     whole = scene.picture(
-        "Every x on one level set leaves a residual of the same norm."
+        caption or "Every x on one level set leaves a residual of the same norm."
         if has_levels
         else "There are too many rows for level sets to be drawn."
     )

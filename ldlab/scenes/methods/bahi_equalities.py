@@ -36,7 +36,8 @@ def _picture(run: Run) -> Picture:
 
     def plane(space: Space, index: int) -> Marks:
         y, beta = stages[index].plane.normal, stages[index].plane.level
-        return space.hyperplane(y, beta, "cut", name="separating plane")
+        opacity = 0.6 if space.dimension == 3 else 1.0
+        return space.hyperplane(y, beta, "cut", name="separating plane", opacity=opacity)
 
     def trial(space: Space, index: int) -> Marks:
         stage = stages[index]
@@ -44,7 +45,7 @@ def _picture(run: Run) -> Picture:
             return []
         drawn = space.points(a, "trial", name="trial point", label="a")
         if stage.offset is not None:
-            drawn += space.arrow(a, a + stage.offset, name="projection r")
+            drawn += space.arrow(a, a + stage.offset, name="projection r", label="r")
         if stage.phase == "root" and stage.search and space.dimension == 2:
             # The second plane passes through x, at right angles to r.
             turn = stage.search.root * stage.search.F.r
@@ -57,7 +58,7 @@ def _picture(run: Run) -> Picture:
     def sliced(space: Space, index: int) -> Marks:
         y, beta, x = stages[index].plane.normal, stages[index].plane.level, run.points[index]
         return (
-            space.halfspace(-y, -beta, "feasible", name="side of the feasible set")
+            space.halfspace(-y, -beta, "feasible", name="feasible side")
             + space.ball(run.problem.objective(x), p, "ball", name=f"{number(p)}-norm ball")
             + space.ball(beta, p, "bound", name="lower bound")
             + space.points(x, "iterate", name="iterate", label="x")

@@ -44,12 +44,12 @@ def _picture(run: Run) -> Picture:
         opacity = 0.6 if space.dimension == 3 else 1.0
         if stage.phase in ("touch", "project", "root"):
             normal = dual_vector(x, problem.p)
-            drawn += space.hyperplane(normal, float(normal @ x), "trial", name="tangent at x")
+            drawn += space.tangent(normal, x, "trial", name="tangent at x", label="tangent at x")
         if stage.phase != "touch":
             normal, offset = stage.found @ rows.G, float(stage.found @ rows.h)
             drawn += space.hyperplane(normal, offset, "cut", name="weighted sum", opacity=opacity)
         for point in full_step(index):
-            drawn += space.arrow(x, point, name="full step α")
+            drawn += space.arrow(x, point, name="full step α", label="α")
         return drawn
 
     scene = kinds.least_norm(run, support=False)

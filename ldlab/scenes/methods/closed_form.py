@@ -50,7 +50,7 @@ def _projections(space: Space, step: Step, rows: UnitRows) -> Marks:
         if step.details.structure != "partial isometry" and len(part) in (2, 3):
             drawn += _right_angle(space, part, total, rows)
         if len(parts) > 1:
-            drawn += space.points(part, "trial", name="foot")
+            drawn += space.points(part, "trial", hover="foot")
             drawn += space.line([part, total], "guide") if step.phase == "answer" else []
     return drawn
 

@@ -21,6 +21,7 @@ _BOTH = "The method works in y, on the right, where the ellipses are circles."
 # The opacity of a dropped cut, through the rest of the iteration that drops it.
 _FADING = {"cut": 0.4, "direction": 0.22, "step": 0.1}
 _OLDER = 0.6
+_LEFT = "what is left"
 # A jam piles up cuts that cannot be told apart. All of them shape what is left.
 _MOST_CUTS_DRAWN = 6
 
@@ -45,12 +46,13 @@ def _overlay(run: Run) -> transformed.Overlay:
     return transformed.Overlay(
         [
             Layer(moving=lambda space, index: _cuts(space, steps[index], feasible)),
-            layers.ball(lambda index: _radius(steps[index], p), p, "ball", "level of y_{k}"),
+            layers.ball(lambda index: _radius(steps[index], p), p, "ball", "ball"),
             objectives.bound_level(run),
             Layer(moving=lambda space, index: _moves(space, steps[index]), on_top=True),
         ],
         nearby=[stage.end for stage in stages[:10] if stage.end is not None and stage.blocked],
         focus=lambda index: _action(steps[index]),
+        shades=True,
     )
 
 
@@ -73,16 +75,13 @@ def _cuts(space: Space, step: Step, feasible: Polyhedron) -> Marks:
     """What is left of the feasible set, the piece just removed, and the cuts."""
     stage = step.details
     if not isinstance(stage, Stage):
-        return space.polyhedron(feasible, "feasible") if space.dimension == 2 else []
-    drawn = space.polyhedron(_within(feasible, stage.cuts), "feasible")
+        return space.polyhedron(feasible, "feasible", name=_LEFT)
+    drawn = space.polyhedron(_within(feasible, stage.cuts), "feasible", name=_LEFT)
     if step.phase == "cut":
         *older, newest = stage.cuts
         beyond = Polyhedron.of(-newest.normal, -newest.level)
         piece = _within(feasible, [*older, *stage.dropped]) & beyond
-        body = space.clipped(piece)
-        drawn += space.polytope(body, "violated", name="cut away", label="cut away")
-        # One coat over the feasible set's colour would come out grey.
-        drawn += space.polytope(body, "violated") if space.dimension == 2 else []
+        drawn += space.polyhedron(piece, "violated", name="cut away", label="cut away")
 
     def plane(cut: Cut, label: str, opacity: float) -> Marks:
         surface = Polyhedron.hyperplane(cut.normal, cut.level)
@@ -110,25 +109,25 @@ def _moves(space: Space, step: Step) -> Marks:
     """The move that this phase makes, and the names of its points."""
     stage, k = step.details, step.iteration
     if isinstance(stage, Start) and stage.given is not None:
-        given = space.points(stage.given, "trial", name="given start")
+        given = space.points(stage.given, "trial", label="given start")
         return space.line([stage.given, step.x], "guide") + given + _named(space, step.x, "y_{0}")
     if not isinstance(stage, Stage):
         return _named(space, step.x, "y_{0}")
     drawn = _named(space, stage.y, f"y_{{{k}}}")
     if step.phase in ("ray", "cut"):
-        drawn += space.line([stage.y, stage.target], "guide", name="ray")
+        drawn += space.line([stage.y, stage.target], "guide", hover="the ray")
     if step.phase == "ray":
         drawn += _move(space, stage.source, stage.y)
     if step.phase in ("direction", "step") and stage.end is not None:
         if stage.blocked:
-            drawn += space.points(stage.end, "trial", name="far side", hover="y + λd")
+            drawn += space.points(stage.end, "trial", hover="the far side, y + λd")
         if stage.z is None:
             drawn += space.arrow(stage.y, stage.end, label="λd")
         else:
             drawn += _move(space, stage.y, stage.z) + _named(space, stage.z, f"z_{{{k}}}")
     if stage.trail is not None:
         drawn += space.line([stage.y if stage.z is None else stage.z, stage.trail[0]], "guide")
-        drawn += space.path(stage.trail, "trial", name="Newton steps")
+        drawn += space.path(stage.trail, "trial", name="centring")
         drawn += _named(space, step.x, "centre")
     return drawn
 

@@ -16,9 +16,7 @@ _CAPTION = "w_{i} is the left side of constraint i, as ≤ with a row of length 
 
 
 def views(run: Run) -> list[View]:
-    if not UnitRows.count(run.problem.constraints):
-        return transformed.views(run)
-    return [View("dual", "Primal and dual", lambda: _picture(run)), *transformed.views(run)]
+    return duals.views(run, _picture)
 
 
 def _picture(run: Run) -> Picture:
@@ -60,5 +58,5 @@ def _moves(space: Space, step: Step) -> Marks:
     if point.clipped is not None:
         start = point.w if point.trial is None else point.trial
         drawn += space.line([start, point.clipped], "guide")
-        drawn += space.points(point.clipped, "trial", name="clipped")
+        drawn += space.points(point.clipped, "trial", name="clipped", label="clipped")
     return drawn

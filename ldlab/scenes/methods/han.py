@@ -19,6 +19,8 @@ from solvers.arrays import Array
 _MOST_BREAKPOINTS = 30
 # A best λ under this would be lost in a plot that also shows λ = 1.
 _SHORT = 0.08
+_ALONE = "rows of I alone"
+_STEPPING = ("direction", "line search")
 _BREAK = {"name": "breakpoint"}
 
 
@@ -40,7 +42,13 @@ def _searches(run: Run) -> dict[int, HanDetails]:
 
 def _picture(run: Run, *, with_search: bool) -> Picture:
     is_program = run.problem.kind == "lp"
-    plain = kinds.linear(run) if is_program else inequalities.scene(run)
+
+    def measured(index: int) -> bool:
+        """The distances give way to the step, and come back once it has been taken."""
+        return run.steps[index].phase not in _STEPPING or index == len(run.steps) - 1
+
+    faint = 0 if with_search else 3
+    plain = kinds.linear(run) if is_program else inequalities.scene(run, faint, measured)
 
     def aimed_at(index: int) -> list[Array]:
         full_step = getattr(run.steps[index].details, "full_step", None)
@@ -70,7 +78,7 @@ def _steps(run: Run) -> Layer:
 
     def moving(space: Space, index: int) -> Marks:
         step = run.steps[index]
-        if step.phase not in ("direction", "line search"):
+        if step.phase not in _STEPPING:
             return []
         origin, full_step = step.details.origin, step.details.full_step
         search = searches.get(step.iteration)
@@ -82,7 +90,7 @@ def _steps(run: Run) -> Layer:
             drawn += space.points(origin + np.outer(_breakpoints(search), d), "data", **_BREAK)
         return (
             drawn
-            + space.arrow(origin, full_step, name="direction d")
+            + space.arrow(origin, full_step, hover="the direction d")
             + space.points(full_step, "trial", name="full step", label="x + d")
         )
 
@@ -108,10 +116,15 @@ def _line_search(run: Run) -> Panel:
         if step.phase in ("start", "active rows") or step.iteration not in searches:
             return marks("line", "level", curve, {})
         drawn = (
-            marks("line", "bound", parabola, {"name": "rows of I alone"})
-            + marks("line", "data", curve, {"name": "θ(λ)"})
+            marks("line", "bound", parabola, {"name": _ALONE, "label": _ALONE})
+            + marks("line", "data", curve, {"name": "θ(λ)", "label": "θ"})
             + marks("points", "data", _graph(search, _breakpoints(search)), _BREAK)
-            + marks("points", "trial", _graph(search, np.ones(1)), {"name": "full step"})
+            + marks(
+                "points",
+                "trial",
+                _graph(search, np.ones(1)),
+                {"name": "full step", "label": "x + d"},
+            )
         )
         length = 0.0 if step.phase == "direction" else float(search.length or 0.0)
         style = {"name": "iterate", "label": f"λ = {number(length, 3)}" if length else ""}

@@ -19,9 +19,7 @@ _MOST_LABELS = 4
 
 
 def views(run: Run) -> list[View]:
-    if not UnitRows.count(run.problem.constraints):
-        return transformed.views(run)
-    return [View("dual", "Primal and dual", lambda: _picture(run)), *transformed.views(run)]
+    return duals.views(run, _picture)
 
 
 def _picture(run: Run) -> Picture:

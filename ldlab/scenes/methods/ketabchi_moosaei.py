@@ -40,7 +40,11 @@ def _scene(run: Run) -> Scene:
 
     def trial(space: Space, index: int) -> Marks:
         x = run.steps[index].details.trial
-        return [] if x is None else space.points(x, "trial", name="Newton's trial point")
+        return (
+            []
+            if x is None
+            else space.points(x, "trial", hover="Newton's trial point", label="trial")
+        )
 
     radius = norm(run.goal)
     scene = inequalities.stage(run).plus(
@@ -48,7 +52,7 @@ def _scene(run: Run) -> Scene:
         *rows,
         _during(inequalities.violations(run), 0, turn),
         _during(layers.ball(lambda i: norm(run.points[i]), 2, "ball", "‖x‖ ball"), turn + 1, end),
-        _during(layers.ball(bound, 2, "bound", "no solution is inside"), turn + 1, end),
+        _during(layers.ball(bound, 2, "bound", "lower bound"), turn + 1, end),
         _during(solutions, turn, end),
         _during(Layer(moving=trial, on_top=True), turn + 1, end),
         layers.origin(n),

@@ -1,17 +1,16 @@
 """Lawson and Hanson's method: which variables are released, or which constraints bind."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from ldlab.scenes import fit, objectives, transformed
+from ldlab.scenes import fit, transformed
 from ldlab.scenes.boundaries import Boundaries
 from ldlab.scenes.fit.data import DataPlot
-from ldlab.scenes.model import Panel, Picture, Role, Shape, View, literal
-from ldlab.scenes.readouts import bar_box, numbered
+from ldlab.scenes.methods import active_set
+from ldlab.scenes.model import Panel, Picture, View
+from ldlab.scenes.readouts import bar_box
 from ldlab.scenes.run import Run
 from ldlab.scenes.scene import Layer
-from ldlab.scenes.space import Marks, Space, marks
+from ldlab.scenes.space import Marks, Space
 from solvers import Fit
 from solvers.algorithms.lawson_hanson import Exchange
 from solvers.arrays import Array, Mask
@@ -67,80 +66,34 @@ def _fit_views(run: Run) -> list[View]:
 
 
 def _active_set(run: Run, moves: list[Move]) -> Picture:
-    names = [literal(name) for name in run.problem.names]
-    n = len(names)
+    def guess(move: Move) -> active_set.Guess:
+        picked = (np.arange(len(move.x)) == move.column) & (move.kind == "release")
+        pulls = move.residual @ run.problem.A
+        return active_set.Guess(move.x, move.released, move.trial, pulls, picked)
 
-    def values(index: int) -> Marks:
-        move = moves[index]
-        drawn = _chosen("bars", "iterate", move.x, move.released, "released", names)
-        # A variable that has just been released has no bar yet.
-        drawn += _chosen("points", "iterate", move.x, move.released, "released", names)
-        drawn += _chosen("points", "active", move.x, ~move.released, "held at 0", names)
-        if move.trial is None:
-            return drawn
-        wrong = run.problem.signed & (move.trial < 0)
-        drawn += _chosen("points", "trial", move.trial, move.released & ~wrong, "trial z", names)
-        return drawn + _chosen("points", "violated", move.trial, wrong, "negative z", names)
-
-    def pulls(index: int) -> Array:
-        return moves[index].residual @ run.problem.A
-
-    def slopes(index: int) -> Marks:
-        move = moves[index]
-        picked = (np.arange(n) == move.column) & (move.kind == "release")
-        drawn = _chosen("bars", "constraint", pulls(index), ~picked, "", names)
-        return drawn + _chosen("bars", "direction", pulls(index), picked, "strongest pull", names)
-
-    def pull_box(index: int) -> Array:
-        """The pulls shrink fast, so each iteration has the scale of its release."""
-        releases = [i for i in range(index + 1) if moves[i].kind == "release"]
-        return bar_box(n, np.append(pulls(releases[-1] if releases else 0), pulls(index)))
-
-    seen = np.concatenate([run.points.ravel(), *(m.trial for m in moves if m.trial is not None)])
-    left = Panel(("", "x"), (), values, bar_box(n, seen), title="The unknowns", equal=False)
-    right = Panel(("", "w"), (), slopes, pull_box, title="The pull w = A′(b − Ax)", equal=False)
-    return Picture(
-        [replace(panel, ticks=names) for panel in (left, right)],
-        "Release the held variable with the strongest pull; stop when none is pulled upward.",
-    )
-
-
-def _chosen(
-    shape: Shape, role: Role, values: Array, chosen: Mask, name: str, names: list[str]
-) -> Marks:
-    hover = [names[j] for j in np.flatnonzero(chosen).tolist()]
-    return marks(shape, role, numbered(values)[chosen], {"name": name, "hover": hover})
+    caption = "Release the held variable with the strongest pull; stop when none is pulled upward."
+    return active_set.bars(run, [guess(move) for move in moves], "strongest pull", caption)
 
 
 def _binding(run: Run) -> Picture:
     image = transformed.least_norm_run(run)
     rows = HalfSpaces(image.problem.constraints)
+    moves = {i: s.details.move for i, s in enumerate(run.steps) if isinstance(s.details, Exchange)}
+
+    def binds(index: int) -> Mask | None:
+        return moves[index].released if index in moves else None
 
     def moving(space: Space, index: int) -> Marks:
-        step = image.steps[index]
-        if not isinstance(step.details, Exchange):
+        move, y = moves.get(index), image.points[index]
+        if move is None or move.kind not in ("release", "retreat"):
             return []
-        move, drawn = step.details.move, []
-        opacity = 0.5 if space.dimension == 3 else 1.0
-        for row in np.flatnonzero(move.released).tolist():
-            drawn += space.hyperplane(
-                rows.G[row], rows.h[row], "cut", name="binding", opacity=opacity
-            )
-        if move.kind == "release":
-            normal = rows.G[move.column]
-            foot = step.x - (normal @ step.x - rows.h[move.column]) * normal
-            drawn += space.arrow(step.x, foot, label="farthest")
+        normal, offset = rows.G[move.column], float(rows.h[move.column])
         if move.kind == "retreat":
-            normal, offset = rows.G[move.column], float(rows.h[move.column])
-            drawn += space.hyperplane(normal, offset, "ghost", label="dropped")
-        return drawn
+            return space.hyperplane(normal, offset, "ghost", label="dropped")
+        return space.arrow(y, y - (normal @ y - offset) * normal, label="farthest")
 
-    ball = objectives.current_level(image)
-    overlay = transformed.Overlay([ball, Layer(moving=moving)], include=image.points[:1])
-    if run.optimum is not None:
-        overlay = replace(overlay, include=image.points)
     caption = "The point goes to the nearest one on the binding constraints, until it breaks none."
-    return transformed.picture(run, overlay, caption)
+    return active_set.binding(run, binds, caption, Layer(moving=moving))
 
 
 def _multipliers(run: Run) -> Picture:
@@ -161,9 +114,11 @@ def _multipliers(run: Run) -> Picture:
             return []
         binds = merged(exchanges[index].move.released.astype(float)) != 0
         names = list(rows.relations)
-        drawn = _chosen("bars", "cut", weights[index], binds, "binding", names)
-        drawn += _chosen("points", "cut", weights[index], binds, "binding", names)
-        return drawn + _chosen("points", "constraint", weights[index], ~binds, "not binding", names)
+        drawn = active_set.chosen("bars", "cut", weights[index], binds, "binding", names)
+        drawn += active_set.chosen("points", "cut", weights[index], binds, "binding", names)
+        return drawn + active_set.chosen(
+            "points", "constraint", weights[index], ~binds, "not binding", names
+        )
 
     box = bar_box(count, np.concatenate(list(weights.values())))
     panel = Panel(("", "multiplier"), (), frame, box, equal=False, ticks=list(rows.labels))

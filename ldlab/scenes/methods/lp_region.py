@@ -5,18 +5,16 @@ in the variables that the equations leave free, where nothing is lost to a slice
 """
 
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
-from ldlab.geometry import boxes
 from ldlab.scenes import kinds, layers
 from ldlab.scenes.boundaries import Boundaries, feasible_set
-from ldlab.scenes.labels import combination, short
-from ldlab.scenes.model import Handle, literal
+from ldlab.scenes.compass import compass
+from ldlab.scenes.labels import short
+from ldlab.scenes.model import literal
 from ldlab.scenes.run import DEFAULT_PLANE, Run
 from ldlab.scenes.scene import Layer, Scene
-from ldlab.scenes.space import Marks, Space
 from solvers import LinearProgram
 from solvers.arrays import Array, dense
 from solvers.certificates import Optimality
@@ -58,16 +56,21 @@ class Drawn:
         note = f" The equations give {short(', '.join(rest), 'the other variables')}."
         return Drawn(Run(result), free, note)
 
-    def scene(self, form: StandardForm | None, *more: Layer) -> Scene:
+    def scene(self, form: StandardForm | None, *more: Layer, labelled: bool = True) -> Scene:
         """The feasible set, the objective's direction, the optimum and the path.
 
         A row's label is led by the name that its slack has in the form.
         """
         run, rows = self.run, Boundaries.of(self.run.problem)
         rows = rows if form is None else _with_slack_names(rows, form)
+        rows = rows if labelled else rows.unlabelled()
         # A lit face of a solid would hide the path along its edges.
         lit = None if run.problem.n == 3 else run.points
-        parts = [feasible_set(rows, lit), _compass(run.problem, rows), *more]
+        parts = [
+            feasible_set(rows, lit),
+            compass(run) if run.problem.n in (2, 3) else Layer(),
+            *more,
+        ]
         parts += [layers.optimum(run), layers.iterates(run)]
         if self.note:
             # A drag would be written into a problem that the user never typed.
@@ -120,25 +123,3 @@ def _substituted(
         names=[problem.names[j] for j in free],
         ub_names=Boundaries.of(problem).labels[: len(h)],
     )
-
-
-def _compass(problem: LinearProgram, rows: Boundaries) -> Layer:
-    """The way the objective improves, off in a corner: the method's own arrows need the region."""
-    if problem.n != 2 or not problem.c.any():
-        return Layer()
-    verb = "max" if problem.maximize else "min"
-    label = short(f"{verb} {combination(problem.c, problem.names)}", "better")
-
-    def ends(space: Space) -> tuple[Array, Array]:
-        corners = np.array(list(product(*boxes.enlarged(space.box, 0.7)[:, ::-1])))
-        tail = min(corners, key=lambda corner: rows.slacks(corner).min(initial=0.0))
-        return tail, tail + space.stride(-problem.cost, 0.13)
-
-    def fixed(space: Space) -> Marks:
-        return space.arrow(*ends(space), "data", label=label)
-
-    def handles(space: Space) -> list[Handle]:
-        (a, b), (x, y) = (end.tolist() for end in ends(space))
-        return [Handle("objective", (x, y), anchor=(a, b))]
-
-    return Layer(fixed, handles=handles)

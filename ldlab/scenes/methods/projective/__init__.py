@@ -29,6 +29,8 @@ _MOST_COLUMNS = 8
 _GRID_LINES = 10
 # Corners further off than this many views would shrink the path to nothing.
 _CORNERS_WITHIN = 3.0
+# Unless they are all there are: the picture is about the region as a whole.
+_POLYGON_WITHIN = 15.0
 _GAP = (np.nan, np.nan)
 
 
@@ -67,7 +69,7 @@ class _Pictures:
             caption = (
                 "The ball touches the triangle's side at infinity, so pulls back to a parabola."
             )
-        right = replace(image.panel(), weight=1.25 if image.axes > self.run.problem.n else 1.0)
+        right = replace(image.panel(), weight=1.1 if image.axes > self.run.problem.n else 0.92)
         picture = self._beside_region(right, caption, image)
         fits = all(warp.stage.n < _MOST_COLUMNS for warp in self.warps if warp)
         return replace(picture, table=self._table if fits else None)
@@ -94,19 +96,27 @@ class _Pictures:
         scene = self._scene(grid, Layer(moving=self._moving), Layer(moving=lettered))
         alone = scene.picture(caption + self.drawn.note)
         left = replace(alone.panels[0], title=alone.panels[0].title or "The region", weight=1.0)
+        if image and image.main.n > 3:
+            # The image is lined up with the user's axes, so both are seen from one side.
+            right = replace(right, azimuth=left.azimuth)
         return Picture([left, right], alone.caption)
 
     def _scene(self, *layers: Layer) -> Scene:
         """All of the region is in view if it can be, since all of its image is."""
-        scene = self.drawn.scene(self.run.steps[0].details.form, *layers)
-        return scene.plus(include=self._nearby_corners, focus=self._ball_ends)
+        scene = self.drawn.scene(
+            self.run.steps[0].details.form, *layers, labelled=self.run.problem.n != 3
+        )
+        return scene.halved().plus(include=self._nearby_corners, focus=self._ball_ends)
 
     @cached_property
     def _nearby_corners(self) -> Array:
         if self.run.problem.n not in (2, 3):
             return self.run.points[:0]
-        around = boxes.enlarged(self.drawn.scene(None).space.box, _CORNERS_WITHIN)
-        return Polyhedron.feasible(self.run.problem.constraints).clipped(around).corners
+        box = self.drawn.scene(None).space.box
+        region = Polyhedron.feasible(self.run.problem.constraints)
+        body = region.clipped(boxes.enlarged(box, _POLYGON_WITHIN))
+        near = boxes.within(boxes.enlarged(box, _CORNERS_WITHIN), body.corners)
+        return body.corners if len(body.corners) == len(body.vertices) else body.corners[near]
 
     def _corners(self, image: ImagePanel, warp: Warp) -> list[tuple[str, Array, Role]]:
         def placed(corner: Array) -> Array:
@@ -146,7 +156,7 @@ class _Pictures:
         if details.q is not None:
             offset = -warp.radius * details.q / np.linalg.norm(details.q)
             head = x + warp.stage.moves(warp.pulled_back(offset[:, None]))[:, 0]
-            drawn += space.arrow(x, head, name=DIRECTION)
+            drawn += space.arrow(x, head, hover=DIRECTION)
         return drawn
 
     def _draw_level(self, space: Space, level: float) -> Marks:
@@ -168,7 +178,7 @@ class _Pictures:
         if stage.loosening is not None and len(x) <= 2:
             for row in np.flatnonzero(stage.loosening):
                 moved = h[row] + warp.z[-1] * stage.loosening[row]
-                drawn += space.hyperplane(G[row], moved, "cut", name="loosened by λ")
+                drawn += space.hyperplane(G[row], moved, "cut", name="loosened")
         return drawn
 
     def _fills_wedge(self, stage: Stage) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
@@ -24,10 +24,9 @@ CIRCLE = closed(compass(120))
 _LETTERS = "ABCDEFGHJKLM"
 _MOST_LABELS = 9
 _MOST_TRAIL = 40
-_MOST_FRAMED = 100
 _OPENING = 3
 _FACE_ROLES: dict[str, Role] = {"λ = 0": "active", "infinity": "guide"}
-_MARGINS = {2: 0.08, 3: 0.01}
+_MARGINS = {2: 0.09, 3: 0.01}
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,30 +91,24 @@ class ImagePanel:
         return f"Its image in a simplex with {n + 1} corners"
 
     def _box(self, index: int) -> Array:
-        """Each section is a picture of its own, and is framed as one."""
+        """The image fills the panel, and at a warp shares it with the image from before."""
         warp = self.warps[index]
-        if warp is None or not self.chart(warp).is_section:
-            return self._growing_boxes[index]
-        return boxes.framing(self._corners(warp), 0.12)
+        if warp is None:
+            return self.space.box
+        chart = self.chart(warp)
+        cloud = chart.basis if chart.is_simplex else self._corners(warp)
+        old = self._previous(warp) if self.steps[index].phase == "centre" else None
+        if old is not None and not chart.is_simplex:
+            cloud = np.vstack([cloud, self._corners(old)])
+        margin = 0.12 if chart.is_section else _MARGINS[self.axes]
+        return boxes.framing(np.vstack([cloud, np.zeros(self.axes)]), margin, 2 * warp.radius)
 
-    @cached_property
-    def _growing_boxes(self) -> list[Array]:
-        """A box for each step that never shrinks, so that the ball stays put through a warp."""
-        warps = [warp for warp in dict.fromkeys(self.warps) if warp is not None]
-        charts = [self.chart(warp) for warp in warps[:: 1 + len(warps) // _MOST_FRAMED]]
-        seen, views = np.zeros((1, self.axes)), {}
-        for chart in (chart for chart in charts if not chart.is_section):
-            cloud = np.vstack(
-                [seen, chart.basis if chart.is_simplex else self._corners(chart.warp)]
-            )
-            seen = np.array([cloud.min(axis=0), cloud.max(axis=0)])
-            views[chart.warp] = boxes.framing(seen, _MARGINS[self.axes], 2 * chart.warp.radius)
-        # The first warps are the ones that a class looks at, so they share one box.
-        opening = list(views)[:_OPENING]
-        each = [views[opening[-1]] if opening else self.space.box]
-        for warp in self.warps:
-            each.append(views[warp] if warp in views and warp not in opening else each[-1])
-        return each[1:]
+    def _previous(self, warp: Warp) -> Warp | None:
+        """The warp before, if its picture can be laid over this one's."""
+        first = self._first[warp]
+        old = self.warps[first - 1] if first else None
+        is_like = old is not None and old.stage is warp.stage and not self.chart(warp).is_section
+        return old if is_like else None
 
     def _make_chart(self, warp: Warp) -> Chart:
         q, towards = self.steps[self._last[warp]].details.q, []
@@ -195,7 +188,7 @@ class ImagePanel:
         corners, n = chart.basis, stage.n
         i, j = np.triu_indices(n + 1, 1)
         edges = np.stack([corners[i], corners[j], np.full_like(corners[i], np.nan)], axis=1)
-        drawn = self.space.line(edges.reshape(-1, self.axes), "constraint", name="simplex")
+        drawn = self.space.line(edges.reshape(-1, self.axes), "constraint", hover="the simplex")
         names = [*map(literal, stage.form.names), "λ"][:n]
         for corner, label in zip(corners, [*(f"{name} = ∞" for name in names), "0"], strict=True):
             drawn += self.space.points(corner, "guide", label=label)
@@ -237,17 +230,16 @@ class ImagePanel:
 
     def _before(self, warp: Warp) -> Marks:
         """The picture that the last step left, and how this warp has moved it."""
-        first = self._first[warp]
-        old = self.warps[first - 1] if first else None
-        if old is None or old.stage is not warp.stage or self.chart(warp).is_section:
+        if (old := self._previous(warp)) is None:
             return []
         space, was, now = self.space, self._corners(old), self._corners(warp)
         point = self.chart(old).place(warp.point)[0]
-        style = {"name": "before the warp"}
-        drawn = space.points(point, "ghost", **style)
-        drawn += space.arrow(point, 0 * point, "cut", name="warp")
+        drawn = space.points(point, "ghost", hover="before the warp")
+        drawn += space.arrow(point, 0 * point, "cut", hover="the warp")
         if warp.stage.dimension <= 2:
-            drawn += space.line(closed(was) if len(was) > 2 else was, "ghost", **style)
+            drawn += space.line(
+                closed(was) if len(was) > 2 else was, "ghost", label="before the warp"
+            )
         for tail, head in zip(was, now, strict=True):
             if np.linalg.norm(head - tail) > 0.15 * warp.radius and len(was) <= len(_LETTERS):
                 drawn += space.arrow(tail, head, "trial")
@@ -258,7 +250,7 @@ class ImagePanel:
         warp, space = chart.warp, self.space
         scale = -warp.radius / np.linalg.norm(q)
         head = scale * q @ chart.basis
-        drawn = space.arrow(0 * head, head, name=DIRECTION, label="−q" * fresh)
+        drawn = space.arrow(0 * head, head, hover=DIRECTION, label="−q" * fresh)
         if fresh and chart.is_simplex and warp.stage.dimension < warp.stage.n:
             steepest = -_objective(warp, level) @ chart.basis
             steepest *= 1.8 * warp.radius / np.linalg.norm(steepest)
