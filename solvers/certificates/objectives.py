@@ -169,9 +169,9 @@ class Polynomial(Objective):
 
     def __init__(self, problem: QuadraticProgram | LinearProgram, rows: Rows) -> None:
         self.rows = rows
-        self.P: Matrix = problem.P if isinstance(problem, QuadraticProgram) else None
-        self.q = problem.q if isinstance(problem, QuadraticProgram) else problem.cost
-        self.constant = -problem.constant if problem.maximize else problem.constant
+        self.P: Matrix = problem.curvature if isinstance(problem, QuadraticProgram) else None
+        self.q = problem.cost
+        self.constant = problem.sign * problem.constant
         self.magnitude: Matrix = None if self.P is None else abs(self.P)
 
     def curvature_terms(self, x: Array) -> Array:

@@ -53,7 +53,7 @@ class Certifier:
     def __init__(self, problem: Problem, tol: float) -> None:
         self.problem, self.tol = problem, tol
         self.feasibility_tol = min(tol, _LOOSEST_FEASIBILITY)
-        self.sign = -1.0 if problem.maximize else 1.0
+        self.sign = problem.sign
         self.rows = Rows(problem.constraints)
         self.objective = objective_of(problem, self.rows)
 

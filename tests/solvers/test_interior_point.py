@@ -180,6 +180,14 @@ def test_recording_changes_nothing():
     assert plain.iterations == recorded.iterations < 15
 
 
+@pytest.mark.parametrize("p", [1, 3, math.inf])
+def test_a_fit_that_is_cut_short_has_a_point_and_a_true_gap(p):
+    result = solve(gaussian_fit(200, 20).with_p(p), max_iter=2)
+    assert result.status == "iteration_limit"
+    assert (result.x >= 0).all() and result.gap <= 1
+    assert_honest(result)
+
+
 def test_the_central_path_minimises_the_barrier_function():
     problem = solvers.LinearProgram([3, 4], **PLAN)
     G, h = problem.constraints.inequalities()

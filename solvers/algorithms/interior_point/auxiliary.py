@@ -34,13 +34,10 @@ def least_relaxation(rows: Rows) -> LinearProgram:
 def steepest_ray(problem: LinearProgram | QuadraticProgram, units: Array) -> LinearProgram:
     """Minimise the slope over the directions, within a box, that nothing blocks or bends."""
     c = problem.constraints
-    if isinstance(problem, QuadraticProgram):
-        cost, level = problem.q, stack([c.A_eq, problem.P])
-    else:
-        cost, level = problem.cost, c.A_eq
+    level = stack([c.A_eq, problem.P]) if isinstance(problem, QuadraticProgram) else c.A_eq
     box = np.column_stack([-units * np.isinf(c.lower), units * np.isinf(c.upper)])
     return LinearProgram(
-        cost,
+        problem.cost,
         A_ub=c.A_ub,
         b_ub=np.zeros(len(c.b_ub)),
         A_eq=level,

@@ -76,6 +76,8 @@ class Model:
             q = (q if P is None else q + P @ self.base)[self.kept]
             P = None if P is None else P[self.kept][:, self.kept]
         self.m, self.n = m, n = A.shape
+        self.has_loss = m > self.hard
+        """Whether the objective is the size of a residual."""
         # A few dense rows, or none, must not make the whole system dense.
         if 50 * m < n and (sp.issparse(P) or (P is None and not m)):
             A = sp.csr_array(A)
@@ -165,7 +167,7 @@ def _rows(problem: Problem) -> tuple[Matrix, Array, Array]:
 
 def _quadratic(problem: Problem) -> tuple[Matrix | None, Array]:
     if isinstance(problem, QuadraticProgram):
-        return problem.P, problem.q
+        return problem.curvature, problem.cost
     if isinstance(problem, LinearProgram):
         return None, problem.cost
     is_square = isinstance(problem, MinNorm) and problem.p == 2

@@ -16,7 +16,9 @@ from solvers.linalg.saddle_point import quick_factor, stable_factor
 from solvers.norms import norm
 from solvers.problems import Problem
 
+# Iterations without a gain after which the path is given up.
 _PATIENCE = 12
+# This many refinements of one solve show a regularisation that needs tuning.
 _MANY = 3
 
 
@@ -66,14 +68,14 @@ class Path:
             start = replace(start, s=1e2 * start.s, z=1e4 * start.z)
         self.here = Newton(model, start)
         self.before = start
+        """The iterate before the current one."""
         self.lifts = self.factor.regularisation, self.factor.regularisation
         self.failures = 0
         self.early_sigma = 0.0
         """The least σ while the gap is wide."""
         self.scale = self.here.gap + abs(self.here.value)
         """The size of the objective at the start."""
-        self.has_loss = model.m > model.hard
-        if self.has_loss:
+        if model.has_loss:
             # The start may already fit exactly, and then only the right side has a size.
             size = norm(model.b[model.hard :], model.p)
             self.scale += 1e-6 * size * size if model.is_soft else size
@@ -194,7 +196,7 @@ class Path:
         """The relative error that a direction may have."""
         here = self.here
         # A fit's dual vector has to be orthogonal to the columns almost to rounding.
-        share = (1e-6 if self.has_loss else 1e-4) * self.gap
+        share = (1e-6 if self.model.has_loss else 1e-4) * self.gap
         # An error in one side's conditions, times the other side's variables, counts as gap.
         harmless = 0.01 * here.gap / (here.primal_size * here.dual_size)
         return max(min(share, harmless, 1e-7), 1e-15)
@@ -212,12 +214,13 @@ class Path:
             left = float((point.s + primal * predictor.s) @ (point.z + dual * predictor.z))
             sigma = min(max(left / here.gap, 1e-3), 1.0) ** 3 if mu else 0.0
             sigma = max(sigma, self.early_sigma) if self.gap > 0.01 else sigma
-            change -= (
-                predictor.s * predictor.z * (1.0 if min(primal, dual) > 0.1 else primal * dual)
-            )
+            # The second-order term of a predictor that gets nowhere is no guide.
+            trust = 1.0 if min(primal, dual) > 0.1 else primal * dual
+            change -= trust * predictor.s * predictor.z
         change += sigma * mu
         corrector, error = here.direction(change, accuracy)
         primal, dual = self._reach(corrector, 1.0)
+        # Gondzio's correctors pull the products that would block a longer step toward σμ.
         for _ in range(min(int(self.factor.effort / 4), 3)):
             if min(primal, dual) > 0.9:
                 break

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.algorithms.interior_point.model import Model, Point
-from solvers.arrays import Array
+from solvers.arrays import Array, Mask
 from solvers.linalg.saddle_point import Factor
 from solvers.norms import conjugate
 from solvers.problems import Fit
@@ -12,9 +12,8 @@ from solvers.problems import Fit
 def starting_point(model: Model, factor: Factor, x0: Array | None = None) -> Point:
     n, m = model.n, model.m
     nearest, usual, near = model.nearest, model.usual, model.near
-    has_loss = model.is_soft or (model.normed is not None and model.normed.start > 0)
     top = np.ones(n)
-    if has_loss:
+    if model.has_loss:
         top = np.where(np.isfinite(model.lower) | np.isfinite(model.upper), 1e-2, 1e-10)
     give = model.moves.copy()
     loose = model.index[(model.index >= n) & ~near] - n
@@ -75,12 +74,14 @@ def _feasible_fit(model: Model, x: Array) -> Point:
     y = 2 * (z_up + z_low) * w[model.n :] / (s_up + s_low)
     pull = np.abs(model.At @ y)[model.index]
     mu = float(point.z[0])
-    s = x[model.index] + (mu / (pull + pull.mean()) if pull.any() else model.usual)
+    s = np.maximum(x[model.index], mu / (pull + pull.mean()) if pull.any() else model.usual)
+    # Then every iterate has x ≥ 0, and a run that is cut short still has an answer.
+    w[model.index] = s
     z = np.concatenate([mu / s, z_up + y / 2, z_low - y / 2])
     return Point(w, y, np.concatenate([s, s_up, s_low]), z, point.t)
 
 
-def _lifted(s: Array, near: Array, usual: float) -> Array:
+def _lifted(s: Array, near: Mask, usual: float) -> Array:
     return s + (0.5 * float(s[near].mean()) or usual) if near.any() else s
 
 

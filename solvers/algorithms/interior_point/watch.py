@@ -9,8 +9,7 @@ from functools import cached_property
 from solvers.algorithms.interior_point.path import Move, Path
 from solvers.algorithms.interior_point.system import length
 from solvers.arrays import Array
-from solvers.certificates import Certifier, checked_farkas
-from solvers.certificates.rays import checked_direction
+from solvers.certificates import Certifier, checked_direction, checked_farkas
 from solvers.problems import Problem
 from solvers.step import Farkas
 
