@@ -191,4 +191,6 @@ def _explored(own: Experiment | None, problem: Problem) -> Iterator[Entry]:
         # A link may name options that the method does not have.
         with suppress(ProblemError):
             method.checked_options(dict(own.options))
-            yield Entry(own.method, own.options, own.start if method.takes_start else None)
+            defaults = method.checked_options({})
+            options = tuple(pair for pair in own.options if pair[1] != defaults[pair[0]])
+            yield Entry(own.method, options, own.start if method.takes_start else None)

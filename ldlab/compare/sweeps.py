@@ -107,8 +107,12 @@ def plots(points: Sequence[Point], parameter: str, names: Sequence[str]) -> dict
         shown = np.sort(np.argsort(-spread, kind="stable")[: len(charts.COLOURS)])
         title = "Solution" + ": what changes most" * (len(names) > len(shown))
         found[title] = charts.lines({names[j]: (across, x[:, j]) for j in shown}, parameter)
+    # Only p changes the optimum. Under anything else a plot of it would magnify rounding.
+    if parameter == "p" and np.isfinite(solved).any():
         objectives = np.array([point.objective for point in points]) * solved
         found["Objective"] = charts.lines({"objective": (across, objectives)}, parameter)
+    elif np.isfinite(gaps := np.array([point.gap for point in points])).any():
+        found["Gap at the end"] = charts.log_lines({"gap": (across, gaps)}, parameter)
     return found
 
 

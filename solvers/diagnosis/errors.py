@@ -61,8 +61,7 @@ def true_errors(history: History) -> Errors:
 
 def proved_error(history: History) -> Array:
     """The larger of the gap and the infeasibility; NaN for a feasible point without a bound."""
-    outside = history.infeasibility > min(history.result.tol, 1e-6)
-    known = outside | np.isfinite(history.gap)
+    known = history.outside | np.isfinite(history.gap)
     return np.where(known, np.fmax(history.gap, history.infeasibility), math.nan)
 
 

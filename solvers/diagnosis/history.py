@@ -39,6 +39,9 @@ class History:
         self.objective = np.array([step.objective for step in self._ends])
         self.gap = np.array([step.gap for step in self._ends])
         self.infeasibility = np.array([step.infeasibility for step in self._ends])
+        self.outside: Mask = self.infeasibility > min(result.tol, _TIGHT)
+        # The gap of a point outside the constraints may be 0 and still mean nothing.
+        self.gap[self.outside & (self.gap < self.infeasibility)] = math.nan
 
     def __len__(self) -> int:
         return len(self.iterations)

@@ -15,7 +15,7 @@ from ldlab.widgets.messages import plain
 from solvers import ProblemError, methods
 from solvers.diagnosis.comparisons import labels_of
 
-_CHART_PIXELS = 310
+_CHART_PIXELS = 330
 _MOST_LISTED_VARIABLES = 4
 
 
