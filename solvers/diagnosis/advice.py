@@ -32,7 +32,7 @@ def advised(finding: Finding, history: History) -> Finding:
     result = history.result
     advice, remedy = (
         _by_option(finding, result)
-        or _by_tolerance(finding, result)
+        or _by_tolerance(finding, history)
         or _by_limit(finding, history)
         or _by_method(finding, history)
     )
@@ -57,8 +57,11 @@ def _by_option(finding: Finding, result: Result) -> Advice | None:
     return None
 
 
-def _by_tolerance(finding: Finding, result: Result) -> Advice | None:
-    if finding.kind != "precision_floor" or not 0 < result.gap <= 1e-9:
+def _by_tolerance(finding: Finding, history: History) -> Advice | None:
+    """Fewer digits than usual are settled for only if no other method has more."""
+    result = history.result
+    loosest = 1e-9 if history.reference.status.is_verdict else 1e-6
+    if finding.kind != "precision_floor" or not 0 < result.gap <= loosest:
         return None
     tol = 10.0 ** math.ceil(math.log10(3 * result.gap))
     remedy = replace(_again(result, f"Set the tolerance to {tol:g}"), tol=tol)

@@ -17,7 +17,7 @@ TAIL = 40
 # A move under this share of ‖x‖ has no direction worth reading.
 _NOISE = 1e-11
 # An error that rounding can account for, in a problem that is not too ill conditioned.
-_ROUNDING_ERROR = 1e-7
+_ROUNDING_ERROR = 1e-6
 
 
 class Tail:
