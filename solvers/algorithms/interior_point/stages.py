@@ -123,20 +123,22 @@ class _Stages:
 
     def _screen(self, screen: Screen) -> Iterator[Step]:
         """Solve smaller fits until one has the rows that matter, or they stop being small."""
-        tol = self.settings.tol
+        is_widened = True
+        while is_widened and screen.kept.mean() < 0.4:
+            is_widened = yield from self._round(screen)
+
+    def _round(self, screen: Screen) -> Generator[Step, None, bool]:
+        """Follow the smaller fit's path, and say whether it turned out to lack rows."""
+        fit, tol = screen.fit(), self.settings.tol
+        path = Path(Model(fit), screen.x)
         # Missing rows show early at p = ∞, but signs only near the end.
-        early = 1e-2 if screen.problem.p == math.inf else 1e-6
-        while screen.kept.mean() < 0.4:
-            fit = screen.fit()
-            path = Path(Model(fit), screen.x)
-            self.iteration += 1
-            for step in self._follow(path, Watch(fit, tol)):
-                is_wrong = path.gap <= early and screen.widen(step.x, max(path.gap, 0.1 * tol))
-                if is_wrong:
-                    break
-                yield replace(step, dual=step.dual and screen.dual(step.dual))
-            else:
-                return
+        early = 1e-2 if fit.p == math.inf else 1e-6
+        self.iteration += 1
+        for step in self._follow(path, Watch(fit, tol)):
+            if path.gap <= early and screen.widen(step.x, max(path.gap, 0.1 * tol)):
+                return True
+            yield replace(step, dual=step.dual and screen.dual(step.dual))
+        return False
 
     def _aims(self, model: Model, move: Move, gap: float, condition: float) -> Iterator[Step]:
         origin = move.origin
