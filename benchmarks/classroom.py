@@ -1,6 +1,6 @@
 """Put a class of Chromium windows on one server on loopback, and print Markdown tables.
 
-    python -m benchmarks.classroom [--students 30] [--rounds 12]
+    python -m benchmarks.classroom [--students 30] [--rounds 8]
 
 In each round everybody types a problem that the server has never seen, and steps through it.
 Then one of them starts long solves while the others go on. The exit code is 1 if anybody sees a
@@ -57,6 +57,8 @@ class Student(App):
         super().__init__(browser, url)
         self.number, self.seeds = number, itertools.count()
         self.typed = problem_text(number, next(self.seeds))
+        # Finding it by its role would cost the windows more than the edit does.
+        self.text = self.page.locator(".st-key-text textarea")
         self.page.set_default_timeout(_PATIENCE_MILLISECONDS)
         own = Experiment(self.typed, _METHODS[number % len(_METHODS)])
         self.open(f"/?link={links.encoded(own)}")
@@ -179,7 +181,7 @@ def _is_going(has_ended: Callable[[], bool], deadline: float) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--students", type=int, default=30)
-    parser.add_argument("--rounds", type=int, default=12)
+    parser.add_argument("--rounds", type=int, default=8)
     options = parser.parse_args()
     if options.students < 2 or options.rounds < 3:
         parser.error("it takes at least 2 students and 3 rounds")

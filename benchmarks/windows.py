@@ -16,10 +16,14 @@ _ARM = """(event) => {
   window.stopwatch = new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error("Nothing was drawn in two minutes.")), 120000);
     const { port1, port2 } = new MessageChannel();
-    const look = () => ((DONE) ? port2.postMessage(0) : requestAnimationFrame(look));
+    const watcher = new MutationObserver(() => {
+      if (!(DONE)) return;
+      watcher.disconnect();
+      requestAnimationFrame(() => port2.postMessage(0));
+    });
     addEventListener(event, ({ timeStamp }) => {
       port1.onmessage = () => resolve((performance.now() - timeStamp) / 1000);
-      requestAnimationFrame(look);
+      watcher.observe(document.body, { subtree: true, childList: true, attributes: true });
     }, { capture: true, once: true });
   });
 }"""

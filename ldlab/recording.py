@@ -1,7 +1,9 @@
 """A solve that keeps every step, within limits of time and memory, on a server that is shared."""
 
 import time
+from collections import deque
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 from ldlab.traffic import GiveWay
@@ -11,6 +13,8 @@ from solvers.problems import Problem
 from solvers.verdicts import describe
 
 MOST_BYTES = 64 * 2**20
+# Weighing a step takes a fifth as long as making it, so a few in each batch stand for the rest.
+_BATCH, _WEIGHED = 64, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +28,17 @@ class Recording:
 
 def recorded(problem: Problem, seconds: float, **arguments: Any) -> Recording:
     give_way, began = GiveWay(), time.thread_time()
-    size, seen = 0, set[int]()
+    size, seen, places = 0, set[int](), count()
+    weights = deque[int](maxlen=_WEIGHED)
 
     def is_full(step: Step) -> bool:
         nonlocal size
         give_way(step)
-        size += step_bytes(step, seen)
+        if next(places) % _BATCH < _WEIGHED:
+            weights.append(step_bytes(step, seen))
+            size += weights[-1]
+        else:
+            size += sum(weights) // _WEIGHED
         return size > MOST_BYTES
 
     result = solve(problem, time_limit=seconds, record=True, callback=is_full, **arguments)

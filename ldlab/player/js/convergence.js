@@ -3,7 +3,7 @@
 import { html, svg } from "./dom.js";
 import { Figure } from "./figure.js";
 import { legendItems } from "./legend.js";
-import { Flat } from "./projection.js";
+import { Flat, steadied } from "./projection.js";
 import { tracesOf } from "./traces.js";
 
 export class Convergence {
@@ -24,7 +24,7 @@ export class Convergence {
     this.element = html("div", { class: "ldl-convergence" }, this.legend, this.canvas);
   }
 
-  async draw({ curves, moments }, theme) {
+  async draw({ curves, moments, live }, theme) {
     const marks = curves.map(({ name, series, x, y }) => ({
       name, series, role: "iterate", shape: x.length > 30 ? "line" : "path",
       points: x.map((position, at) => [position, y[at] ?? NaN]),
@@ -42,11 +42,13 @@ export class Convergence {
     const pad = 0.03 * (last - first);
     const spec = { axes: ["iteration", ""], logY: true };
     const size = [this.canvas.clientWidth, this.canvas.clientHeight].map((length) => Math.max(length, 70));
-    this.projection = new Flat(spec, [[first - pad, last + pad], [low, high]], ...size, theme);
+    const wanted = [[first - pad, last + pad], [low, high]];
+    const ranges = live && this.projection ? steadied(wanted, this.projection.ranges) : wanted;
+    this.projection = new Flat(spec, ranges, ...size, theme);
     const layout = this.projection.layout();
-    Object.assign(layout.xaxis, { zeroline: false, nticks: 6 }, last < 6 ? { dtick: 1 } : {});
+    Object.assign(layout.xaxis, { zeroline: false, nticks: 6 }, ranges[0][1] < 6 ? { dtick: 1 } : {});
     layout.xaxis.title.font = layout.font;
-    layout.yaxis.dtick = Math.ceil(((high - low) * 24 * theme.zoom) / Math.max(size[1] - 40, 30));
+    layout.yaxis.dtick = Math.ceil(((ranges[1][1] - ranges[1][0]) * 24 * theme.zoom) / Math.max(size[1] - 40, 30));
     await this.figure.show(tracesOf([...marks, ...lone], 2, theme), layout, this.projection);
   }
 

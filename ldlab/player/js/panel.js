@@ -5,7 +5,7 @@ import { Figure } from "./figure.js";
 import { Handles } from "./handles.js";
 import { describeAt } from "./hover.js";
 import { annotations } from "./labels.js";
-import { Flat, Solid } from "./projection.js";
+import { Flat, Solid, steadied } from "./projection.js";
 import { sketchOf } from "./sketch.js";
 import { tracesOf } from "./traces.js";
 
@@ -53,10 +53,11 @@ export class Panel {
     this.element.style.flexGrow = spec.weight;
   }
 
-  async draw(marks, box, theme) {
+  async draw(marks, box, theme, dragging) {
     Object.assign(this, { theme });
     this.take(marks);
-    this.box = box.map((range, axis) => (axis === 1 && this.spec.logY ? range.map(Math.log10) : range));
+    const wanted = box.map((range, axis) => (axis === 1 && this.spec.logY ? range.map(Math.log10) : range));
+    this.box = dragging && this.box ? steadied(wanted, this.box) : wanted;
     this.project();
     const first = !this.plot.on;
     const traces = tracesOf(this.marks, box.length, theme);

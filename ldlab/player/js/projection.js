@@ -131,7 +131,7 @@ export class Solid {
   /** The largest box of this shape that leaves room for its ticks. Nameless axes have none. */
   fit(shape) {
     const { panel, width, height, theme } = this;
-    const room = panel.axes[0] ? [width / 2 - 22 * theme.zoom, height / 2 - 10 * theme.zoom] : [0.62 * width, 0.62 * height];
+    const room = panel.axes[0] ? [width / 2 - 30 * theme.zoom, height / 2 - 10 * theme.zoom] : [0.55 * width, 0.55 * height];
     const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => this.ranges.map((range, k) => range[(bits >> k) & 1]));
     const fits = ([x, y]) => Math.abs(x - width / 2) <= room[0] && Math.abs(y - height / 2) <= room[1];
     for (let size = 2; size > 0.1; size *= 0.98) {

@@ -17,8 +17,10 @@ export class Stage {
     this.row = html("div", { class: "ldl-panels" });
     this.table = html("div", { class: "ldl-table", tabindex: 0 });
     this.legend = html("div", { class: "ldl-legend" });
+    // In the legend it could start a new line, which would move the picture after a drag.
+    this.ghostKey = html("div", { class: "ldl-legend ldl-ghost-key" });
     this.caption = html("div", { class: "ldl-caption" });
-    this.element = html("div", { class: "ldl-stage" }, this.row, this.table, this.legend, this.caption);
+    this.element = html("div", { class: "ldl-stage" }, this.row, this.table, this.legend, this.caption, this.ghostKey);
   }
 
   get zoomed() {
@@ -102,7 +104,8 @@ export class Stage {
     const ghosts = this.panels.flatMap(({ memory }) => memory.ghost ?? []);
     const missing = view?.failed ? "This picture cannot be drawn for this problem." : "There is no picture for this run.";
     this.caption.replaceChildren(...rich(scene ? scene.caption : missing));
-    this.legend.replaceChildren(...legendItems([...(scene?.marks ?? []), ...ghosts], theme));
+    this.legend.replaceChildren(...legendItems(scene?.marks ?? [], theme));
+    this.ghostKey.replaceChildren(...legendItems(ghosts, theme));
     this.row.setAttribute("aria-label", view?.title ?? "");
     const rows = Math.max(0, ...(scene?.tables ?? []).map((table) => (table ? table.rows.length + 1 : 0)));
     this.table.hidden = !rows;
@@ -115,7 +118,7 @@ export class Stage {
     this.drawTable(scene.tables[moment]);
     await Promise.all(this.panels.filter((panel) => !panel.idle).map((panel) => {
       const marks = [...(panel.memory.ghost ?? []), ...scene.marksAt(panel.spec, moment, index)];
-      return panel.draw(marks, scene.boxAt(panel.spec, moment, follow), theme);
+      return panel.draw(marks, scene.boxAt(panel.spec, moment, follow), theme, this.dragging);
     }));
   }
 
