@@ -35,7 +35,7 @@ _STALE = "That handle belongs to an earlier version of the problem."
 
 
 def dragged(problem: Problem, move: Move) -> Problem:
-    """The problem after a constraint, the objective, a datum or the point b has been dragged."""
+    """The problem after any handle but the start has been dragged."""
     at, pixel = _place(move)
     with np.errstate(all="ignore"):
         match move.get("kind"), move.get("block"):

@@ -1,5 +1,7 @@
 """Looking at many dimensions through a plane."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.optimize import linprog
 
@@ -8,8 +10,25 @@ from ldlab.geometry.outlines import compass
 from ldlab.geometry.polyhedra import Polyhedron
 from solvers.arrays import Array
 from solvers.linalg.least_squares import column_scales
+from solvers.norms import norm
 
 _MOST_PROGRAMS = 120
+# Past this many programs, an edge may stray by a share of its distance from the box's centre.
+_EXACT_PROGRAMS = 24
+_STRAY = 0.01
+
+
+def orthonormal(vectors: Sequence[Array], count: int, least: float = 1e-6) -> Array:
+    """Columns from the first vectors of which more than the share `least` is a new direction."""
+    found = np.zeros((len(vectors[0]), 0))
+    for vector in vectors:
+        rest = vector - found @ (vector @ found)
+        rest -= found @ (rest @ found)
+        if (length := norm(rest)) > least * norm(vector):
+            found = np.column_stack([found, rest / length])
+        if found.shape[1] == count:
+            break
+    return found
 
 
 def principal_plane(points: Array, spare: Array, first: Array | None = None) -> Array:
@@ -26,13 +45,12 @@ def principal_plane(points: Array, spare: Array, first: Array | None = None) -> 
         _, sizes, ways = np.linalg.svd(centred - centred @ basis @ basis.T, full_matrices=False)
         return ways[sizes > 1e-7 * np.abs(cloud).max()][:2]
 
-    for candidate in (*spread_of(points), *spread_of(spare), points.mean(axis=0), *np.eye(3, n)):
-        rest = candidate - basis @ (basis.T @ candidate)
-        length = np.linalg.norm(rest)
-        if basis.shape[1] < 2 and length > 1e-6 * np.linalg.norm(candidate):
-            # A fixed sign keeps the picture from flipping when the data changes a little.
-            basis = np.column_stack([basis, rest / length * np.sign(rest[np.abs(rest).argmax()])])
-    return basis
+    candidates = [*basis.T, *spread_of(points), *spread_of(spare), points.mean(axis=0)]
+    plane = orthonormal([*candidates, *np.eye(3, n)], 2)
+    # A fixed sign keeps the picture from flipping when the data changes a little.
+    signs = np.sign(plane[np.abs(plane).argmax(axis=0), [0, 1]])
+    signs[: basis.shape[1]] = 1
+    return plane * signs
 
 
 def shadow(region: Polyhedron, basis: Array, box: Array) -> Polyhedron:
@@ -64,9 +82,17 @@ def shadow(region: Polyhedron, basis: Array, box: Array) -> Polyhedron:
         if length > 1e-9:
             outward = np.array([end[1] - start[1], start[0] - end[0]]) / length
             point = furthest(outward)
-            if point is not None and outward @ (point - start) > 1e-9:
+            is_many = len(normals) > _EXACT_PROGRAMS
+            stray = _STRAY * _distance(start, end) if is_many else 0.0
+            if point is not None and outward @ (point - start) > max(stray, 1e-9):
                 chords += [(start, point), (point, end)]
     return Polyhedron.of(np.array(normals), np.array(offsets))
+
+
+def _distance(start: Array, end: Array) -> float:
+    """From 0 to a segment."""
+    along = end - start
+    return float(np.linalg.norm(start + np.clip(-start @ along / (along @ along), 0, 1) * along))
 
 
 def _maximiser(region: Polyhedron, direction: Array, size: float) -> Array | None:
@@ -74,5 +100,7 @@ def _maximiser(region: Polyhedron, direction: Array, size: float) -> Array | Non
     scales = column_scales(region.A.T)
     A, b, equal = region.A / scales[:, None], region.b / scales / size, region.equal
     cost = -direction / np.abs(direction).max()
-    found = linprog(cost, A[~equal], b[~equal], A[equal], b[equal], bounds=(None, None))
+    found = linprog(
+        cost, A[~equal], b[~equal], A[equal], b[equal], (None, None), options={"presolve": False}
+    )
     return found.x * size if found.status == 0 else None

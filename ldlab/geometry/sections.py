@@ -4,8 +4,8 @@ import numpy as np
 
 from ldlab.geometry.balls import norms
 from ldlab.geometry.outlines import closed, traced
+from ldlab.geometry.projections import orthonormal
 from solvers.arrays import Array
-from solvers.norms import norm
 
 # Between these exponents a ball has no corner to be searched for, and one fan of rays traces it.
 _ROUND = (1.4, 8.0)
@@ -16,15 +16,7 @@ _FAN = np.column_stack([np.sin(_ANGLES), -np.cos(_ANGLES)])
 
 def spanning(first: Array, second: Array) -> Array:
     """Two orthonormal columns that span the vectors. An axis replaces one that adds nothing."""
-    found = np.zeros((len(first), 0))
-    for vector in (first, second, *np.eye(2, len(first))):
-        rest = vector - found @ (vector @ found)
-        rest -= found @ (rest @ found)
-        if (length := norm(rest)) > 1e-9 * norm(vector):
-            found = np.column_stack([found, rest / length])
-        if found.shape[1] == 2:
-            break
-    return found
+    return orthonormal([first, second, *np.eye(2, len(first))], 2, 1e-9)
 
 
 def section_outline(basis: Array, p: float) -> Array:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldlab.scenes import fit, inequalities, interior_point, kinds, readouts, verdicts
+from ldlab.scenes import fit, inequalities, kinds, readouts, verdicts
 from ldlab.scenes.methods import (
     bahi,
     bahi_equalities,
@@ -21,6 +21,7 @@ from ldlab.scenes.methods import (
     generalized_dual,
     han,
     hildreth,
+    interior_point,
     irls,
     ketabchi_moosaei,
     lawson_hanson,

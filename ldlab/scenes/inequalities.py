@@ -138,7 +138,9 @@ def solution_set(problem: Inequalities, minimiser: Array) -> Layer:
         spans = np.ptp(body.vertices, axis=0) / boxes.sides(space.box)
         if spans[: problem.n].max() < _POINT:
             return []
-        return space.polytope(body, "optimum", name="solution set")
+        # At full strength a segment would be taken for a step's arrow.
+        opacity = 0.5 if len(body.vertices) == 2 == space.dimension else 1.0
+        return space.polytope(body, "optimum", name="solution set", opacity=opacity)
 
     return Layer(fixed)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ldlab.scenes.model import literal
+from ldlab.wording import number_text
 from solvers.arrays import Array
 
 _LONGEST = 28
@@ -12,13 +13,9 @@ _MOST_TERMS = 8
 
 
 def number(value: float, digits: int = 4) -> str:
-    if np.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
-    text = f"{mantissa}e{int(exponent)}" if exponent else mantissa
-    if exponent and 0 < int(exponent) < 6:
-        text = f"{float(text):.0f}"
-    return text.replace("-", "−")
+    """Rounded to a few digits, but under a million never with an exponent above 0."""
+    rounded = float(f"{value:.{digits}g}")
+    return number_text(rounded, max(digits, 6))
 
 
 def combination(row: Array, names: Sequence[str]) -> str:

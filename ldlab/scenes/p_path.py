@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -33,6 +34,18 @@ def optima_over_p(problem: Fit | MinNorm) -> dict[float, Array]:
     return dict(sorted(found.items()))
 
 
+def classic_optima(problem: Fit | MinNorm, is_slight: Callable[[Array], bool]) -> dict[str, Array]:
+    """The optima at p = 1, 2 and inf, by label. Those a slight change apart share a label."""
+    optima = optima_over_p(problem)
+    groups: list[list[float]] = []
+    for p in (p for p in _LABELLED if p in optima):
+        if groups and is_slight(optima[p] - optima[groups[-1][0]]):
+            groups[-1].append(p)
+        else:
+            groups.append([p])
+    return {"p = " + ", ".join(map(number, group)): optima[group[0]] for group in groups}
+
+
 def with_p_path(scene: Scene, run: Run) -> Scene:
     """A scene in the run's own variables, with the path over p if the user asked for it."""
     if not (run.p_path and isinstance(run.problem, Fit | MinNorm)) or run.optimum is None:
@@ -44,16 +57,9 @@ def with_p_path(scene: Scene, run: Run) -> Scene:
 
     def fixed(space: Space) -> Marks:
         drawn = space.path(points, "trial", name=name, hover=[f"p = {number(p)}" for p in optima])
-        # Norms that share an optimum share a label.
-        groups: list[list[float]] = []
-        for p in (p for p in _LABELLED if p in optima):
-            if groups and np.abs(optima[p] - optima[groups[-1][0]]).max() < 1e-3 * space.size:
-                groups[-1].append(p)
-            else:
-                groups.append([p])
-        for group in groups:
-            label = "p = " + ", ".join(number(p) for p in group)
-            drawn += space.points(optima[group[0]], "trial", name=name, label=label)
+        classic = classic_optima(run.problem, lambda d: np.abs(d).max() < 1e-3 * space.size)
+        for label, x in classic.items():
+            drawn += space.points(x, "trial", name=name, label=label)
         for p, radius in radii.items():
             drawn += space.ball(radius, p, "guide", hover=f"the {number(p)}-norm ball")
         return drawn

@@ -7,7 +7,7 @@ a run that was a least norm problem all along.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -117,7 +117,7 @@ def scene(run: Run, overlay: Overlay, *, close: bool = False) -> Scene:
     image = least_norm_run(run)
 
     def back(points: Points) -> Array:
-        return change.to_x(np.asarray(points, float).reshape(-1, run.problem.n))
+        return _to_x(change, points)
 
     label = "x_{u} (y = 0)" if close else "x_{u}"
     rings = Layer() if close else _pulled_back(_rings(image, change), change)
@@ -189,10 +189,17 @@ def _rings(image: Run, change: Transformation) -> Layer:
     return Layer(fixed)
 
 
+def _to_x(change: Transformation, points: Points) -> Array:
+    """For a few points at a time a product is far quicker than a triangular solve."""
+    return change.x_u + np.asarray(points, float).reshape(-1, len(change.x_u)) @ change.T_inverse.T
+
+
 def _pulled_back(layer: Layer, change: Transformation) -> Layer:
+    # Layers remember what they have drawn in a space, so it must be the same one each time.
+    pulled = lru_cache(maxsize=1)(lambda space: _Pulled(space, change))
     return Layer(
-        lambda space: layer.fixed(_Pulled(space, change)),
-        lambda space, index: layer.moving(_Pulled(space, change), index),
+        lambda space: layer.fixed(pulled(space)),
+        lambda space, index: layer.moving(pulled(space), index),
         on_top=layer.on_top,
     )
 
@@ -209,7 +216,7 @@ class _Pulled(Space):
         return self._space.size
 
     def place(self, points: Points) -> Array:
-        return self._space.place(self._change.to_x(np.asarray(points, float)))
+        return self._space.place(_to_x(self._change, points))
 
     def stride(self, direction: Array, share: float) -> Array:
         return self._change.T @ self._space.stride(self._change.T_inverse @ direction, share)
@@ -226,7 +233,9 @@ class _Pulled(Space):
 
     def ellipsoid(self, centre: Array, axes: Array, role: Role, **style: Any) -> Marks:
         change = self._change
-        return self._space.ellipsoid(change.to_x(centre), change.T_inverse @ axes, role, **style)
+        return self._space.ellipsoid(
+            _to_x(change, centre)[0], change.T_inverse @ axes, role, **style
+        )
 
     def _ball(
         self, radius: float, p: float, role: Role, centre: Array, style: dict[str, Any]

@@ -15,6 +15,7 @@ PIXEL = [0.013, 0.013]
 LP = "maximize 3x + 2y\nwood: x + 2y <= 4\n3.14159x - y >= 1\nx + y = 2\n0 <= x <= 3\ny >= 0"
 SOFT = "minimize violation\nx + y <= 1\nx - y = 3\nsubject to\nx + 2y <= 7"
 LINE = "minimize 3-norm of residual\na + 1.025t = 1\na + 2t = 2.5\na + 3t = 2\na, t >= 0"
+BOWL = "minimize x^2 + x*y + y^2 - 3y\nx + y <= 1"
 PAIR = "minimize inf-norm of residual\nx = 1\n2x = 1.23456"
 
 
@@ -46,6 +47,7 @@ def changed_lines(text, drag):
         (LP, move("constraint", [9, -1.01], "lower", 1), "y >= -1"),
         (LP, move("objective", [0.001, 2], anchor=[1, 1]), "maximize -3x + 3y"),
         ("min x + y\nx + y >= 1", move("objective", [0, 0.5], anchor=[1, 1]), "minimize x + 0.5y"),
+        (BOWL, move("minimum", [0.304, 1.097]), "minimize x^2 + x*y + y^2 - 1.7x - 2.5y"),
         (SOFT, move("constraint", [1, 1], "A"), "x + y <= 2"),
         (SOFT, move("constraint", [2, 1], "B"), "x - y = 1"),
         (SOFT, move("constraint", [2, 1], "ub"), "x + 2y <= 4"),

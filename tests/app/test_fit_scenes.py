@@ -191,3 +191,35 @@ def test_an_x_that_breaks_a_sign_is_no_upper_bound():
     names = {mark.name for mark in panels(result, "residual")[0].frame(0)}
     assert "x breaks a sign" in names
     assert "upper bound" not in names
+
+
+@pytest.mark.parametrize("p", [1.3, 2, 8])
+def test_newtons_ellipse_passes_through_x_and_is_centred_on_the_full_step(p):
+    A = np.column_stack([np.ones(5), np.arange(1.0, 6)])
+    problem = solvers.Fit(A, [2, 2.5, 4.5, 4, 8], p, nonneg=False)
+    result = solvers.solve(problem, "newton", record=True)
+    panel = panels(result, "region")[0]
+    for index in [i for i, step in enumerate(result.steps) if step.phase == "model"][:4]:
+        step, marks = result.steps[index], panel.frame(index)
+        z, weights = points(marks, "full step")[0], step.details.weights
+        rows = A * np.sqrt(np.ones(5) if weights is None else weights)[:, None]
+        radii = np.linalg.norm((points(marks, "model") - z) @ rows.T, axis=1)
+        assert z == pytest.approx(step.details.full_step)
+        assert radii == pytest.approx(np.linalg.norm(rows @ (step.x - z)), rel=1e-5)
+
+
+def test_a_start_far_from_the_fit_is_in_view_with_its_ball():
+    result = recorded("outlier", 3, "newton")
+    section = panels(result, "residual")[0]
+    ball, box = points(section.frame(0), "upper bound"), section.box(0)
+    assert (box[:, 0] < ball.min(axis=0)).all() and (ball.max(axis=0) < box[:, 1]).all()
+    assert np.ptp(section.box(len(result.steps) - 1)) < np.ptp(box)
+
+
+def test_block_pivoting_marks_the_variables_that_it_will_hold():
+    result = recorded("active-set", method="block-pivoting")
+    values = panels(result, "active-set")[0]
+    assert [step.phase for step in result.steps[1:3]] == ["solve", "exchange"]
+    negative, held = points(values.frame(1), "negative z"), points(values.frame(2), "held at 0")
+    assert (negative[:, 1] < 0).all()
+    assert held[:, 0].tolist() == negative[:, 0].tolist()

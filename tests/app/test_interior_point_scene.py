@@ -29,7 +29,7 @@ def test_each_step_follows_its_arrow_toward_a_point_of_the_path():
     corrections = [i for i, step in enumerate(result.steps) if step.phase == "correct"]
     for index in corrections[:4]:
         marks, after = picture.panels[0].frame(index), result.steps[index + 1]
-        ((tail, head),), (target,) = named(marks, "corrected step"), named(marks, "target")
+        ((tail, head),), (target,) = named(marks, "corrector"), named(marks, "target")
         assert after.x == pytest.approx(tail + after.details.length * (head - tail))
         assert (path == target).all(axis=1).any()
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import solvers
+from ldlab.player.story import story_of
 from ldlab.scenes.catalogue import views
 from solvers.examples import example_card
 from tests.random_problems import FLAVOURS, random_problem
@@ -103,6 +104,32 @@ def test_with_the_right_optimum_the_level_passes_through_its_image():
     for index in at_phase(result, "project")[:10]:
         ends = found(image, index, "line", "bound")[0] - found(image, index, "points", "optimum")[0]
         assert np.linalg.det(ends) == pytest.approx(0, abs=1e-8)
+
+
+@pytest.mark.parametrize("source", ["production", "jillo", OPEN])
+def test_the_image_fills_its_panel(source):
+    result = solved(source)
+    image = picture(result, "simplex").panels[1]
+    for index in at_phase(result, "project"):
+        (outline,) = found(image, index, "area", "feasible")
+        assert 0.8 < (np.ptp(outline, axis=0) / np.ptp(image.box(index), axis=1)).max() < 1
+
+
+def test_a_short_path_leaves_the_whole_polygon_in_view():
+    result = solved("minimize x + y\nx + y <= 8\nx, y >= 0", x0=[1, 1])
+    assert (picture(result, "simplex").panels[0].box[:, 1] > 8).all()
+
+
+def test_a_thin_solid_is_not_seen_edge_on():
+    result = solved("maximize x + y + z\n0 <= 3x + 4y <= 1\n0 <= x <= 4\n0 <= z <= 4", "simplex")
+    turn = np.radians(picture(result, "corners").panels[0].azimuth)
+    assert abs(0.6 * np.cos(turn) + 0.8 * np.sin(turn)) > 0.7
+
+
+def test_an_unbounded_walk_has_a_curve():
+    result = solved("unbounded", "simplex")
+    (curve,) = story_of(result).curves
+    assert curve.values[-1] == pytest.approx(result.steps[-1].objective - result.steps[0].objective)
 
 
 def test_the_potential_stays_under_its_guarantee():

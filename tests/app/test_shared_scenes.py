@@ -174,6 +174,20 @@ def test_every_handle_lies_on_what_it_moves(name):
         assert to_text(dragged(result.problem, move)) == to_text(result.problem)
 
 
+def test_a_boundary_out_of_view_keeps_its_handle():
+    handles = panel_of(solved("distant bound", "simplex")).handles
+    assert [handle.at[0] for handle in handles if handle.block == "upper"] == [1e6]
+
+
+def test_block_pivoting_shows_the_rows_that_it_takes_to_bind():
+    result = solved("fan", "block-pivoting")
+    (panel,) = views(result)[0].draw().panels
+    lines = marks_of(panel, len(result.steps) - 1, "binding")
+    assert lines
+    for start, end in (line.points for line in lines):
+        assert np.linalg.det([start - result.x, end - result.x]) == pytest.approx(0, abs=1e-7)
+
+
 def test_axes_have_one_scale_unless_the_units_differ():
     assert not panel_of(solved("uneven columns", "simplex")).equal
     for name in ("uneven rows", "distant bound", "3: unbounded", "far away"):

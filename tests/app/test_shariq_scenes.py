@@ -72,7 +72,7 @@ def test_the_two_panels_are_images_of_each_other():
     [ellipse], [circle] = (named(panel, index, "ball") for panel in (left, right))
     level = result.steps[index].objective
     assert_allclose([result.problem.objective(x) for x in placed(ellipse)], level)
-    assert_allclose(norms(placed(circle), 2) ** 2 + change.minimum, level)
+    assert_allclose(norms(placed(circle), 2) ** 2 + change.extreme, level)
     for name in ("cut away", "optimum"):
         [in_x], [in_y] = (
             [mark for mark in [*panel.fixed, *panel.frame(index)] if mark.name == name]
@@ -81,6 +81,17 @@ def test_the_two_panels_are_images_of_each_other():
         assert_allclose(rows_sorted(change.to_y(in_x.points)), rows_sorted(in_y.points), atol=1e-8)
     assert left.handles
     assert not right.handles
+
+
+@pytest.mark.parametrize("method", ["auto", "lawson-hanson", "hildreth", "closed-form"])
+def test_a_boundary_through_the_minimum_is_not_magnified_to_its_rounding(method):
+    problem = solvers.parse("minimize x^2 + x*y + y^2 - 3y; x + y <= 1")
+    result = solvers.solve(problem, method, record=True)
+    left, right = next(v for v in views(result) if v.name == "transformed").draw().panels
+    assert np.diff(right.box).min() > 1
+    assert not named(right, len(result.steps) - 1, "violated")
+    (handle,) = (handle for handle in left.handles if handle.kind == "minimum")
+    assert handle.at == pytest.approx((-1, 2))
 
 
 def test_hildreths_pushes_lead_to_the_point_and_match_the_dual():

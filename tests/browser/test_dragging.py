@@ -60,3 +60,49 @@ def test_a_data_point_moves_by_pointer_and_by_key(app):
     assert agrees_with_its_text(app)
     app.page.locator("[data-handle='datum--2']").press("ArrowUp")
     expect(app.text).not_to_have_value(re.compile("x2 = 0.475"))
+
+
+def carry(app, to, status):
+    """Move the handle that is held, and wait for the answer."""
+    app.page.mouse.move(*to)
+    expect(app.settle().verdict).to_have_attribute("data-status", status)
+
+
+def test_a_drag_outlives_the_view_that_it_began_in(app):
+    app.open("/?example=unbounded")
+    x, y = centre(app, "objective--0")
+    app.hold("objective--0", (-130, 90))
+    expect(app.player).to_have_attribute("data-view", "corners")
+    assert centre(app, "objective--0") == pytest.approx((x - 130, y + 90), abs=1)
+    carry(app, (x, y), "unbounded")
+    expect(app.player).to_have_attribute("data-view", "ray")
+    carry(app, (x - 130, y + 90), "optimal")
+    app.page.mouse.up()
+    expect(app.text).to_have_value(re.compile("maximize -"))
+    assert agrees_with_its_text(app.settle())
+    expect(app.page.get_by_text("before the drag")).to_be_visible()
+
+
+def test_nothing_moves_under_the_pointer_when_the_panels_change(app):
+    app.open("/?example=production")
+    (x, y), arrow = centre(app, "constraint-ub-1"), centre(app, "objective--0")
+    frame = app.page.locator(".ldl-canvas").first.bounding_box()
+    app.hold("constraint-ub-1", (-10, 0))
+    carry(app, (x - 250, y + 150), "infeasible")
+    assert app.page.locator(".ldl-canvas").first.bounding_box() == frame
+    carry(app, (x - 150, y), "optimal")
+    verdict = app.verdict.inner_text()
+    app.page.mouse.up()
+    assert app.settle().verdict.inner_text() == verdict
+    assert agrees_with_its_text(app)
+    assert centre(app, "objective--0") == pytest.approx(arrow, abs=8)
+
+
+def test_the_minimum_of_a_quadratic_is_dragged(app):
+    app.open("/?example=tilted-ellipses")
+    before, (x, y) = solvers.parse(app.text.input_value()), centre(app, "minimum--0")
+    app.drag("minimum--0", (40, -30))
+    after = solvers.parse(app.text.input_value())
+    assert (after.P == before.P).all() and (after.q != before.q).any()
+    assert centre(app, "minimum--0") == pytest.approx((x + 40, y - 30), abs=4)
+    assert agrees_with_its_text(app)

@@ -20,7 +20,7 @@ export class Stage {
     // In the legend it could start a new line, which would move the picture after a drag.
     this.ghostKey = html("div", { class: "ldl-legend ldl-ghost-key" });
     this.caption = html("div", { class: "ldl-caption" });
-    this.element = html("div", { class: "ldl-stage" }, this.row, this.table, this.legend, this.caption, this.ghostKey);
+    this.element = html("div", { class: "ldl-stage" }, this.row, this.table, this.legend, this.caption);
   }
 
   get zoomed() {
@@ -106,6 +106,7 @@ export class Stage {
     this.caption.replaceChildren(...rich(scene ? scene.caption : missing));
     this.legend.replaceChildren(...legendItems(scene?.marks ?? [], theme));
     this.ghostKey.replaceChildren(...legendItems(ghosts, theme));
+    this.panels.find(({ memory }) => memory.ghost)?.canvas.append(this.ghostKey);
     this.row.setAttribute("aria-label", view?.title ?? "");
     const rows = Math.max(0, ...(scene?.tables ?? []).map((table) => (table ? table.rows.length + 1 : 0)));
     this.table.hidden = !rows;

@@ -9,7 +9,7 @@ import numpy as np
 from ldlab.geometry import boxes
 from ldlab.scenes.labels import number
 from ldlab.scenes.model import Handle, Panel, Role, literal
-from ldlab.scenes.p_path import optima_over_p
+from ldlab.scenes.p_path import classic_optima, optima_over_p
 from ldlab.scenes.run import Run
 from ldlab.scenes.space import Marks, marks
 from solvers import Fit
@@ -31,15 +31,8 @@ def row_names(problem: Fit, rows: Indices | None = None) -> list[str]:
 
 
 def classic_fits(problem: Fit) -> dict[str, Array]:
-    """The optima at p = 1, 2 and inf, by label. Norms that share a fit share a label."""
-    optima, noise = optima_over_p(problem), 1e-4 * np.abs(problem.b).max()
-    groups: list[list[float]] = []
-    for p in (p for p in (1.0, 2.0, np.inf) if p in optima):
-        if groups and np.abs(problem.A @ (optima[p] - optima[groups[-1][0]])).max() <= noise:
-            groups[-1].append(p)
-        else:
-            groups.append([p])
-    return {"p = " + ", ".join(map(number, group)): optima[group[0]] for group in groups}
+    noise = 1e-4 * np.abs(problem.b).max()
+    return classic_optima(problem, lambda change: np.abs(problem.A @ change).max() <= noise)
 
 
 class DataPlot:

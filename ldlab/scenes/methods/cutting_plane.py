@@ -1,6 +1,7 @@
 """The cutting plane method phase by phase: ray, cut, direction, step and centring."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,7 +22,6 @@ _BOTH = "The method works in y, on the right, where the ellipses are circles."
 # The opacity of a dropped cut, through the rest of the iteration that drops it.
 _FADING = {"cut": 0.4, "direction": 0.22, "step": 0.1}
 _OLDER = 0.6
-_LEFT = "what is left"
 # A jam piles up cuts that cannot be told apart. All of them shape what is left.
 _MOST_CUTS_DRAWN = 6
 
@@ -41,11 +41,10 @@ def views(run: Run) -> list[View]:
 
 def _overlay(run: Run) -> transformed.Overlay:
     steps, p = run.steps, run.problem.p
-    feasible = Polyhedron.feasible(run.problem.constraints)
     stages = [step.details for step in steps if isinstance(step.details, Stage)]
     return transformed.Overlay(
         [
-            Layer(moving=lambda space, index: _cuts(space, steps[index], feasible)),
+            _cuts(run),
             layers.ball(lambda index: _radius(steps[index], p), p, "ball", "ball"),
             objectives.bound_level(run),
             Layer(moving=lambda space, index: _moves(space, steps[index]), on_top=True),
@@ -71,38 +70,44 @@ def _within(feasible: Polyhedron, cuts: Sequence[Cut]) -> Polyhedron:
     return feasible & Polyhedron.of(np.array(normals), np.array(levels))
 
 
-def _cuts(space: Space, step: Step, feasible: Polyhedron) -> Marks:
+def _cuts(run: Run) -> Layer:
     """What is left of the feasible set, the piece just removed, and the cuts."""
-    stage = step.details
-    if not isinstance(stage, Stage):
-        return space.polyhedron(feasible, "feasible", name=_LEFT)
-    drawn = space.polyhedron(_within(feasible, stage.cuts), "feasible", name=_LEFT)
-    if step.phase == "cut":
-        *older, newest = stage.cuts
-        beyond = Polyhedron.of(-newest.normal, -newest.level)
-        piece = _within(feasible, [*older, *stage.dropped]) & beyond
-        drawn += space.polyhedron(piece, "violated", name="cut away", label="cut away")
+    feasible = Polyhedron.feasible(run.problem.constraints)
 
-    def plane(cut: Cut, label: str, opacity: float) -> Marks:
-        surface = Polyhedron.hyperplane(cut.normal, cut.level)
-        if space.dimension == 3:
-            # Whole planes would hide the solid.
-            surface = surface & feasible
-        elif not space.shows(cut.normal):
-            return []
+    @lru_cache(maxsize=2)
+    def left(space: Space, cuts: tuple[Cut, ...]) -> Marks:
+        return space.polyhedron(_within(feasible, cuts), "feasible", name="what is left")
+
+    @lru_cache(maxsize=4 * _MOST_CUTS_DRAWN)
+    def plane(space: Space, cut: Cut, label: str, opacity: float) -> Marks:
         hover = f"cut {cut.number}, at norm {number(cut.level, 7)}"
-        return space.polyhedron(
-            surface, "cut", name="cut", label=label, hover=hover, opacity=opacity
-        )
+        style = {"name": "cut", "label": label, "hover": hover, "opacity": opacity}
+        if space.dimension == 2:
+            return space.hyperplane(cut.normal, cut.level, "cut", **style)
+        # Whole planes would hide the solid.
+        section = Polyhedron.hyperplane(cut.normal, cut.level) & feasible
+        return space.polyhedron(section, "cut", **style)
 
-    for cut in stage.dropped[-_MOST_CUTS_DRAWN:] if step.phase in _FADING else ():
-        label = f"cut {cut.number}, dropped" if step.phase == "cut" else ""
-        drawn += plane(cut, label, _FADING[step.phase])
-    for cut in reversed(stage.cuts[-_MOST_CUTS_DRAWN:]):
-        newest_cut = cut.number == step.iteration
-        label = f"cut {cut.number}" if newest_cut or len(stage.cuts) <= 3 else ""
-        drawn += plane(cut, label, 1.0 if newest_cut else _OLDER)
-    return drawn
+    def moving(space: Space, index: int) -> Marks:
+        step = run.steps[index]
+        if not isinstance(stage := step.details, Stage):
+            return left(space, ())
+        drawn = [*left(space, tuple(stage.cuts))]
+        if step.phase == "cut":
+            *older, newest = stage.cuts
+            beyond = Polyhedron.of(-newest.normal, -newest.level)
+            piece = _within(feasible, [*older, *stage.dropped]) & beyond
+            drawn += space.polyhedron(piece, "violated", name="cut away", label="cut away")
+        for cut in stage.dropped[-_MOST_CUTS_DRAWN:] if step.phase in _FADING else ():
+            label = f"cut {cut.number}, dropped" if step.phase == "cut" else ""
+            drawn += plane(space, cut, label, _FADING[step.phase])
+        for cut in reversed(stage.cuts[-_MOST_CUTS_DRAWN:]):
+            is_new = cut.number == step.iteration
+            label = f"cut {cut.number}" if is_new or len(stage.cuts) <= 3 else ""
+            drawn += plane(space, cut, label, 1.0 if is_new else _OLDER)
+        return drawn
+
+    return Layer(moving=moving)
 
 
 def _moves(space: Space, step: Step) -> Marks:

@@ -22,20 +22,21 @@ def views(run: Run) -> list[View]:
     if not (isinstance(run.problem, Fit) and strides):
         return []
     A = run.problem.A
+    ends: dict[int, Array] = {index: run.steps[index].details.full_step for index in strides}
 
     def in_unknowns(space: Space, index: int) -> Marks:
         if index not in strides:
             return []
         x, stride = run.points[index], strides[index]
-        drawn = space.points(stride.full_step, "trial", name=_FULL, label="x + d")
+        drawn = space.points(ends[index], "trial", name=_FULL, label="x + d")
         if run.steps[index].phase != "model":
             return drawn
         if run.problem.n == 2 and (shape := _ellipse(run.problem, x, stride)):
             drawn += space.ellipsoid(*shape, "cut", name="model")
-        return drawn + space.arrow(x, stride.full_step, name="Newton's step d")
+        return drawn + space.arrow(x, ends[index], name="step d")
 
     def modelled(index: int) -> list[Array]:
-        return [strides[index].full_step] if run.steps[index].phase == "model" else []
+        return [ends[index]] if run.steps[index].phase == "model" else []
 
     def in_equations(space: Space, index: int) -> Marks:
         return [m for z in modelled(index) for m in space.arrow(A @ run.points[index], A @ z)]
@@ -48,7 +49,7 @@ def views(run: Run) -> list[View]:
         # A slice of more equations does not hold the full step.
         in_equations=Layer(moving=in_equations) if len(run.problem.b) <= 3 else Layer(),
         in_unknowns=Layer(moving=in_unknowns),
-        trials=[stride.full_step for stride in strides.values()],
+        trials=list(ends.values()),
         unknowns_caption=_CAPTION if run.problem.n == 2 else "",
     )
     # In two unknowns the idea is seen whole, so that view leads.

@@ -17,6 +17,7 @@ from scipy.linalg import helmert, null_space
 from scipy.spatial.transform import Rotation
 
 from ldlab.geometry.polyhedra import Polyhedron
+from ldlab.geometry.projections import orthonormal
 from solvers import Step
 from solvers.algorithms.projective.transformation import inscribed_radius
 from solvers.arrays import Array
@@ -154,11 +155,7 @@ class Chart:
             return Chart(warp, _padded(corners, axes), is_simplex=True)
         if warp.stage.dimension <= axes:
             return Chart(warp, _padded(plane, axes))
-        chosen = np.zeros((plane.shape[1], 0))
-        for direction in (*(d @ plane for d in towards), *np.eye(plane.shape[1])):
-            rest = direction - chosen @ (direction @ chosen)
-            if chosen.shape[1] < axes and np.linalg.norm(rest) > 1e-6 * np.linalg.norm(direction):
-                chosen = np.column_stack([chosen, rest / np.linalg.norm(rest)])
+        chosen = orthonormal([*(d @ plane for d in towards), *np.eye(plane.shape[1])], axes)
         return Chart(warp, -plane @ chosen[:, ::-1], is_section=True)
 
     @cached_property

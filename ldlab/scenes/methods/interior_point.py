@@ -69,7 +69,7 @@ def _steps(run: Run, aimed: dict[int, tuple[float, Array]]) -> Layer:
             return []
         predicted = run.steps[index - 1].details.aim
         drawn = space.arrow(step.x, predicted, "trial", name="predictor", opacity=0.45)
-        drawn += space.arrow(step.x, step.details.aim, name="corrected step")
+        drawn += space.arrow(step.x, step.details.aim, name="corrector")
         if index in aimed:
             mu, point = aimed[index]
             drawn += space.points(point, "cut", name="target", label=f"μ = {number(mu, 3)}")
