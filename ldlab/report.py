@@ -8,16 +8,17 @@ import numpy as np
 import scipy.sparse as sp
 
 from ldlab.wording import number_text
-from solvers import Inequalities, Result
-from solvers.algorithms.han import is_unique
+from solvers import Inequalities, Result, Status
 from solvers.arrays import Array, Matrix
-from solvers.certificates import Optimality
+from solvers.certificates import Optimality, is_unique
 from solvers.formats import row_text
 from solvers.problems import Problem
 from solvers.step import Farkas, Ray
 
 # A slack below this share of its row's size counts as 0, as it does in a certificate.
 _TIGHT = 1e-6
+_NEAR = 1e-2
+_ROUNDING = 1e-14
 # Deciding uniqueness takes a dense factorisation, at every rerun of the page.
 _MOST_FOR_UNIQUENESS = 100
 
@@ -98,19 +99,36 @@ def binding(result: Result, most: int | None = None) -> tuple[list[Constraint], 
     # Without a floor, a row such as x ≥ 0 would have no size at its own boundary.
     scale = np.abs(x) + 1e-2 * np.abs(x).max()
     blocks = [
-        ("inequality", c.b_ub - c.A_ub @ x, ub, abs(c.A_ub) @ scale + np.abs(c.b_ub)),
-        ("equation", c.b_eq - c.A_eq @ x, eq, np.full(len(eq), np.inf)),
+        ("inequality", _slack(c.A_ub, c.b_ub, x), ub, abs(c.A_ub) @ scale + np.abs(c.b_ub)),
+        ("equation", _slack(c.A_eq, c.b_eq, x), eq, np.full(len(eq), np.inf)),
         ("lower bound", x - c.lower, np.maximum(-bounds, 0), scale),
         ("upper bound", c.upper - x, np.maximum(bounds, 0), scale),
     ]
     found = [
         (kind, int(i), float(slack[i]), float(weight[i]))
         for kind, slack, weight, size in blocks
-        for i in np.flatnonzero(weight if isinstance(proof, Farkas) else slack <= _TIGHT * size)
+        for i in np.flatnonzero(
+            weight if isinstance(proof, Farkas) else _binds(slack, weight, size, result)
+        )
     ]
     found.sort(key=lambda entry: -abs(entry[3]))
     named = [Constraint(_name(problem, kind, i), kind, *rest) for kind, i, *rest in found[:most]]
     return named, len(found)
+
+
+def _slack(A: Matrix, b: Array, x: Array) -> Array:
+    """Without the rounding, which a plot would magnify into a violation."""
+    slack = b - A @ x
+    return np.where(np.abs(slack) <= _ROUNDING * (abs(A) @ np.abs(x) + np.abs(b)), 0.0, slack)
+
+
+def _binds(slack: Array, weight: Array, size: Array, result: Result) -> Array:
+    """A method may stop just short of a constraint. Its multiplier then shows that it binds."""
+    with np.errstate(all="ignore"):
+        room = np.where(slack > 0, slack / size, 0.0)
+        matters = np.abs(weight) * size / abs(result.objective)
+    near = (result.status == Status.OPTIMAL) & (room <= _NEAR) & (matters > room)
+    return np.asarray((room <= _TIGHT) | near)
 
 
 def residuals(result: Result) -> tuple[str, Array] | None:
@@ -122,7 +140,7 @@ def residuals(result: Result) -> tuple[str, Array] | None:
         return name, problem.residual(result.x)
     if not c.has_rows:
         return None
-    return "slack", np.concatenate([c.b_ub - c.A_ub @ result.x, c.b_eq - c.A_eq @ result.x])
+    return "slack", np.r_[_slack(c.A_ub, c.b_ub, result.x), _slack(c.A_eq, c.b_eq, result.x)]
 
 
 def residual_row_names(problem: Any, count: int) -> list[str]:

@@ -32,6 +32,14 @@ def stack(blocks: Sequence[Matrix]) -> Matrix:
     return np.vstack(filled)
 
 
+def column_squares(M: Matrix) -> Array:
+    """The squared length of each column."""
+    if sp.issparse(M):
+        M = M.tocsr()
+        return np.bincount(M.indices, M.data**2, M.shape[1]).astype(float)
+    return np.einsum("ij,ij->j", M, M)
+
+
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array

@@ -1,14 +1,19 @@
-"""Whether a symmetric matrix is positive semidefinite, dense or sparse."""
+"""Positive definite matrices: the test, dense or sparse, and the sparse factorisation."""
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import lapack
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from solvers.arrays import Matrix
 
 # A singular Gram matrix that was computed, or written to a file, has eigenvalues a little below 0.
 _SLACK = 1e-10
+
+
+def symmetric_factor(H: Matrix) -> SuperLU:
+    """LU with pivots from the diagonal, as sparse as Cholesky's. Raises RuntimeError at a 0."""
+    return splu(H, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
 
 
 def is_semidefinite(P: Matrix) -> bool:
@@ -23,7 +28,7 @@ def is_semidefinite(P: Matrix) -> bool:
     D = sp.diags_array(scale)
     shifted = sp.csc_array(D @ P @ D + _SLACK * sp.eye_array(n))
     try:
-        factor = splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        factor = symmetric_factor(shifted)
     except RuntimeError:  # a zero pivot
         return False
     return bool((factor.perm_r == factor.perm_c).all() and (factor.U.diagonal() > 0).all())

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from solvers.algorithms.table import methods_to_try
 from solvers.arrays import as_number, as_vector
 from solvers.certificates import Certifier, Optimality, checked_farkas, checked_ray
+from solvers.deadline import OutOfTimeError, deadline
 from solvers.errors import ProblemError
 from solvers.method import Method, Settings, Steps
 from solvers.problems import Problem, checked_problem
@@ -21,6 +23,8 @@ from solvers.verdicts import describe
 
 # A method that yields this many steps without finishing an iteration is going nowhere.
 _MOST_PHASES = 100_000
+# Seconds that a step may run past the time limit, and again the search for a last proof.
+_GRACE = 0.25
 
 Callback = Callable[[Step], Any]
 Keep = Callable[[Iterator[Step]], tuple[Step, ...]]
@@ -169,7 +173,7 @@ class _Run:
         source = self.method.run(request.problem, request.settings, **self.options)
         while self.end is None:
             # Overflow and 0/0 show as non-finite steps, which end the run with a reason.
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), deadline(self._last_moment()):
                 step = self._advance(source)
             if step is None:
                 break
@@ -191,12 +195,12 @@ class _Run:
             assert self.last is not None
             x, objective, gap = self.last.x, request.certifier.sign * math.inf, math.nan
         else:
-            with np.errstate(all="ignore"):
-                start = np.zeros(problem.n) if x0 is None else x0
-                proof = proof or self.progress.conclusion(self.last, start)
+            proof = proof or self._conclusion()
             x, objective, gap = proof.x, proof.objective, proof.gap
             status = Status.OPTIMAL if proof.holds else status
         message = describe(proof, end.reason)
+        if status == Status.OPTIMAL and (remark := self.method.remark(problem, x)):
+            message += f" {remark}"
         if x0 is not None and not self.method.takes_start:
             message += f" {self.method.name} chooses its own start, so x0 was not used."
         return Result(
@@ -215,6 +219,19 @@ class _Run:
             seconds=self._seconds(),
             interrupted=end.interrupted and not status.is_verdict,
         )
+
+    def _conclusion(self) -> Optimality:
+        problem, x0 = self.request.problem, self.request.settings.x0
+        with np.errstate(all="ignore"), deadline(self._last_moment() + _GRACE):
+            proof = self.progress.conclusion(self.last, np.zeros(problem.n) if x0 is None else x0)
+            if proof.feasible or self.method.restore is None:
+                return proof
+            with suppress(np.linalg.LinAlgError, OutOfTimeError):
+                return self.progress.conclusion(None, self.method.restore(problem, proof.x))
+            return proof
+
+    def _last_moment(self) -> float:
+        return self.request.started + self.request.time_limit + _GRACE
 
     def _seconds(self) -> float:
         return time.perf_counter() - self.request.started
@@ -238,6 +255,8 @@ class _Run:
             step = next(source)
         except StopIteration as stop:
             return _End(Status.STALLED, stop.value or "The method can go no further.")
+        except OutOfTimeError:
+            return self._out_of_time()
         except (np.linalg.LinAlgError, ArithmeticError) as error:
             return _End(Status.STALLED, f"The arithmetic broke down ({error}).")
         if step.iteration > self.max_iter:
@@ -256,10 +275,12 @@ class _Run:
             return _End(Status.OPTIMAL, proof=certificate)
         return None
 
+    def _out_of_time(self) -> _End:
+        return _End(Status.TIME_LIMIT, f"Reached the time limit of {self.request.time_limit:g} s.")
+
     def _limit(self) -> _End | None:
-        limit = self.request.time_limit
-        if self._seconds() >= limit:
-            return _End(Status.TIME_LIMIT, f"Reached the time limit of {limit:g} s.")
+        if self._seconds() >= self.request.time_limit:
+            return self._out_of_time()
         if self.progress.idle >= self.method.patience:
             return _End(Status.STALLED, f"Nothing improved in the last {self.progress.idle} steps.")
         if self.phases >= _MOST_PHASES:

@@ -91,6 +91,10 @@ class Method:
     """How many checked steps in a row may improve nothing before the run has stalled."""
     guarantee: tuple[str, str] | None = None
     """The labels of two shown details: a quantity, and the bound that theory puts on it."""
+    remark: Callable[[Problem, Array], str] = lambda problem, x: ""
+    """What more the method can say about its optimum, for the result's message."""
+    restore: Callable[[Problem, Array], Array] | None = None
+    """For a method that is feasible only in the limit: a feasible point near a given one."""
 
     def listing(self, problem: Problem) -> tuple[Phase, ...]:
         return self.phases(problem) if callable(self.phases) else self.phases

@@ -68,6 +68,11 @@ class Problem(ABC):
         """The variables' names; x1, x2, ... unless given."""
         return self._names or tuple(f"x{j + 1}" for j in range(self.n))
 
+    @property
+    def sign(self) -> float:
+        """What is minimised is the objective times this."""
+        return -1.0 if self.maximize else 1.0
+
     @abstractmethod
     def objective(self, x: Array) -> float:
         """The objective at x, as the user stated it."""
@@ -191,26 +196,41 @@ class Inequalities(NormProblem):
 
 
 class QuadraticProgram(Problem):
-    """Minimise ½x'Px + q'x + constant under constraints. P must be positive semidefinite."""
+    """Minimise, or with `maximize` maximise, ½x'Px + q'x + constant under constraints.
+
+    P must be positive semidefinite for a minimum, and negative semidefinite for a maximum.
+    """
 
     kind = "qp"
 
-    def __init__(self, P: Any, q: Any, *, constant: float = 0.0, **constraints: Any) -> None:
+    def __init__(
+        self, P: Any, q: Any, *, constant: float = 0.0, maximize: bool = False, **constraints: Any
+    ) -> None:
         P = as_matrix("P", P)
         n = P.shape[0]
         if P.shape[1] != n:
             raise ProblemError(f"P must be square, but its shape is {P.shape}.")
         self.q = as_vector("q", q, n, f"P has {n} rows")
         self.constant = as_number("constant", constant)
+        self.maximize = as_flag("maximize", maximize)
         super().__init__(n, **constraints)
         # x'Px sees only the symmetric part of P.
         P = P / 2 + P.T / 2
         self.P: Matrix = sp.csr_array(P) if sp.issparse(P) else frozen(P)
-        if not is_semidefinite(self.P):
+        self.curvature: Matrix = -self.P if self.maximize else self.P
+        self.cost: Array = frozen(0.0 - self.q) if self.maximize else self.q
+        """With `curvature`, the q and P of what is minimised."""
+        if is_semidefinite(self.curvature):
+            return
+        if self.maximize:
             raise ProblemError(
-                "The objective is not convex: P has a negative eigenvalue, and it must be "
-                "positive semidefinite."
+                "The objective is not concave: P has a positive eigenvalue, and for a maximum it "
+                "must be negative semidefinite."
             )
+        raise ProblemError(
+            "The objective is not convex: P has a negative eigenvalue, and it must be "
+            "positive semidefinite."
+        )
 
     def objective(self, x: Array) -> float:
         return float(x @ (0.5 * (self.P @ x) + self.q)) + self.constant

@@ -76,19 +76,21 @@ def quadratic(run: Run) -> Scene:
         Layer() if centre is None else bottom(run, centre),
         nearby=[] if shape is None else _round_bowl(run, *shape),
     )
-    about = " about the free minimum x_{u}" if shape else ""
-    caption = f"The lowest level set{about} to reach the feasible set touches it at the optimum."
+    optimum, low = ("maximum", "high") if run.problem.maximize else ("minimum", "low")
+    about = f" about the free {optimum} x_{{u}}" if shape else ""
+    caption = f"The {low}est level set{about} to reach the feasible set touches it at the optimum."
     if run.result.status == Status.UNBOUNDED:
-        caption = "Every level set, however low, reaches the feasible set."
+        caption = f"Every level set, however {low}, reaches the feasible set."
     elif run.problem.constraints.is_free:
         caption = "With no constraints, the level sets close in on the optimum."
     return replace(scene, caption=_unless_infeasible(run, caption))
 
 
 def bottom(run: Run, centre: Array, label: str = "x_{u}") -> Layer:
-    """The unconstrained minimum of a quadratic program, which is the handle of its objective."""
-    hover = f"unconstrained minimum, objective {number(run.problem.objective(centre), 7)}"
-    drawn = layers.point(centre, "data", name="unconstrained minimum", label=label, hover=hover)
+    """The unconstrained optimum of a quadratic program, which is the handle of its objective."""
+    name = f"unconstrained {'maximum' if run.problem.maximize else 'minimum'}"
+    hover = f"{name}, objective {number(run.problem.objective(centre), 7)}"
+    drawn = layers.point(centre, "data", name=name, label=label, hover=hover)
     return replace(drawn, handles=lambda space: [Handle("minimum", (centre[0], centre[1]))])
 
 
@@ -126,7 +128,7 @@ def _round_bowl(run: Run, centre: Array, axes: Array) -> Array:
     """The bowl's centre, and the extremes of the optimal level set unless it is long and thin."""
     if run.problem.n > 3:
         return centre[None]
-    rise = max(run.problem.objective(run.goal) - run.problem.objective(centre), 0.0)
+    rise = abs(run.problem.objective(run.goal) - run.problem.objective(centre))
     half = np.sqrt(2 * rise) * np.linalg.norm(axes, axis=1)
     half = np.diag(np.minimum(half, 1.2 * np.abs(run.goal - centre).max()))
     return np.vstack([centre, centre + half, centre - half])

@@ -48,8 +48,8 @@ def objective_function(problem: Problem) -> Convex:
 
 @lru_cache(maxsize=8)
 def bowl(problem: QuadraticProgram) -> tuple[Array, Array] | None:
-    """The unconstrained minimum and the axes of the level set ½ above it, if P is definite."""
-    P = dense(problem.P)
+    """The unconstrained optimum and the axes of the level set ½ from it, if P is definite."""
+    P = dense(problem.curvature)
     if not (P.diagonal() > 0).all():
         return None
     units = 1 / np.sqrt(P.diagonal())
@@ -57,13 +57,13 @@ def bowl(problem: QuadraticProgram) -> tuple[Array, Array] | None:
     if curvatures[0] <= 1e-10 * curvatures[-1]:
         return None
     axes = units[:, None] * directions / np.sqrt(curvatures)
-    return -axes @ (axes.T @ problem.q), axes
+    return -axes @ (axes.T @ problem.cost), axes
 
 
 def level_set(
     space: Space, problem: Problem, level: float, role: Role, inside: Array, name: str = ""
 ) -> Marks:
-    """Where the objective equals `level`. `inside` is a point at which it is no higher."""
+    """Where the objective equals `level`. `inside` is a point at which it is no worse."""
     if not (math.isfinite(level) and is_traceable(problem)):
         return []
     style = {"name": name, "hover": f"objective {number(level, 7)}"}
@@ -75,9 +75,16 @@ def level_set(
         return space.hyperplane(problem.c, level - problem.constant, role, **style)
     if isinstance(problem, QuadraticProgram) and (shape := bowl(problem)):
         centre, axes = shape
-        rise = level - problem.objective(centre)
+        rise = problem.sign * (level - problem.objective(centre))
         return space.ellipsoid(centre, np.sqrt(2 * rise) * axes, role, **style) if rise > 0 else []
-    return space.level_set(objective_function(problem), level, inside, role, **style)
+    return space.level_set(_convex(problem), problem.sign * level, inside, role, **style)
+
+
+@lru_cache(maxsize=4)
+def _convex(problem: Problem) -> Convex:
+    """What is minimised. A space knows its level curves again only if this is the same object."""
+    f = objective_function(problem)
+    return lambda x: problem.sign * f(x)
 
 
 def contours(run: Run, count: int = 5) -> Layer:
@@ -89,11 +96,11 @@ def contours(run: Run, count: int = 5) -> Layer:
             return []
         across, up = np.meshgrid(*np.linspace(space.box[:, 0], space.box[:, 1], 21).T)
         grid = np.column_stack([across.ravel(), up.ravel()])
-        values = f(grid)
+        values = run.problem.sign * f(grid)
         # Squared shares of the view's area make rings that are evenly spaced.
         shares = (np.arange(1, count + 1) / (count + 0.3)) ** (1 if run.problem.kind == "lp" else 2)
         lowest = grid[values.argmin()]
-        levels = np.unique(np.quantile(values, shares))
+        levels = run.problem.sign * np.unique(np.quantile(values, shares))
         return [
             m for level in levels for m in level_set(space, run.problem, level, "level", lowest)
         ]
@@ -109,7 +116,8 @@ def current_level(run: Run, name: str = "level set") -> Layer:
     def through(space: Space, point: bytes) -> Marks:
         x = np.frombuffer(point)
         level = run.problem.objective(x)
-        return level_set(space, run.problem, level, "ball", run.goal if least < level else x, name)
+        inside = run.goal if run.problem.sign * (level - least) > 0 else x
+        return level_set(space, run.problem, level, "ball", inside, name)
 
     return Layer(moving=lambda space, index: through(space, run.points[index].tobytes()))
 

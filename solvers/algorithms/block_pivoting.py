@@ -103,6 +103,8 @@ def _least_norm(problem: MinNorm, settings: Settings) -> Steps:
     count = len(rows.h) - equations
     signed = np.arange(count) < count - equations
     yield Step(0, "start", np.zeros(problem.n), _block(~signed), Dual())
+    if not count:
+        return "Nothing constrains the point, so the start is the answer but for rounding."
     G, size = rows.G[:count], float(-rows.h.min(initial=0.0)) or 1.0
     columns = Columns(G.T, signed)
     squares = SignedSquares(

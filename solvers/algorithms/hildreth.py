@@ -15,13 +15,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.algorithms.cutting_plane.start import searches
 from solvers.arrays import Array
 from solvers.constraints import Dual
 from solvers.linalg.active_set import size_objection
+from solvers.linalg.nearest_point import HalfSpaces
 from solvers.linalg.unit_rows import UnitRows
 from solvers.method import Method, Phase, Settings, Steps
 from solvers.norms import norm
-from solvers.problems import MinNorm
+from solvers.problems import MinNorm, Problem
 from solvers.reductions.least_distance import with_quadratic_programs
 from solvers.step import Farkas, Step, shown
 
@@ -30,6 +32,8 @@ _MOST_ENTRIES = 5_000_000
 _MOST_ROWS_SHOWN = 20
 # A sweep's gains are tried as a proof of conflict when their rows cancel to this share.
 _CANCELLED = 1e-9
+# The search for an interior point takes this many rows and variables in a fraction of a second.
+_MOST_ROWS_RESTORED, _MOST_VARIABLES_RESTORED = 1000, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,17 @@ def _conflict(rows: UnitRows, gains: Array) -> Farkas | None:
     weights = rows.positive_part(gains)
     cancelled = norm(weights @ rows.B) <= _CANCELLED * norm(weights, 1)
     return rows.farkas(weights) if cancelled and weights @ rows.c < 0 else None
+
+
+def _restore(problem: Problem, x: Array) -> Array:
+    """Where the segment from an interior point to x leaves the set; x if no such point is found."""
+    c = problem.constraints
+    if HalfSpaces.count(c) > _MOST_ROWS_RESTORED or problem.n > _MOST_VARIABLES_RESTORED:
+        return x
+    *_, search = searches(HalfSpaces(c), len(c.b_eq))
+    if search.interior is None:
+        return x
+    return search.region.towards(search.interior, search.region.projected(x))
 
 
 def _objection(problem: MinNorm) -> str | None:
@@ -124,5 +139,6 @@ METHOD = with_quadratic_programs(
         objection=_objection,
         max_iter=2000,
         patience=200,
+        restore=_restore,
     )
 )

@@ -13,8 +13,15 @@ from scipy.linalg import null_space
 
 from solvers.arrays import Array, Mask, dense
 from solvers.certificates.feasibility import ROUNDING, Position, Rows
-from solvers.certificates.objectives import Length, Objective, Polynomial, Residual
+from solvers.certificates.objectives import (
+    MOST_ENTRIES_TO_REPAIR,
+    Length,
+    Objective,
+    Polynomial,
+    Residual,
+)
 from solvers.constraints import Dual
+from solvers.deadline import check_deadline
 from solvers.linalg.least_squares import least_squares, shortest_solution
 from solvers.norms import dual_vector, norm
 
@@ -22,7 +29,6 @@ from solvers.norms import dual_vector, norm
 _MOST_ENTRIES = 2_000_000
 # Each row adds a column to a non-negative least squares problem, whose cost is cubic.
 _MOST_ENTRIES_WITH_ROWS = 400_000
-_MOST_ENTRIES_TO_REPAIR = 40_000
 # Relative slacks under which a constraint is tried as active.
 _NEARNESS = (1e-10, 1e-6, 1e-3, math.inf)
 
@@ -35,7 +41,7 @@ def estimates(
     height = len(objective.b) if isinstance(objective, Residual) else 0
     most = _MOST_ENTRIES
     if len(rows.b):
-        most = _MOST_ENTRIES_TO_REPAIR if given else _MOST_ENTRIES_WITH_ROWS
+        most = MOST_ENTRIES_TO_REPAIR if given else _MOST_ENTRIES_WITH_ROWS
     if n * (n + height + len(rows.b)) > most:
         return
     for active in _active_sets(rows, position.x):
@@ -64,6 +70,7 @@ class _Active:
 
     def balance(self, slope: Array, scale: Array) -> Array:
         """The weights whose normals best cancel the slope, with each variable's row scaled."""
+        check_deadline()
         return least_squares(self.normals * scale[:, None], -slope * scale, self.signed)
 
 

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from solvers.arrays import EPS, Array, Matrix, stack
+from solvers.arrays import EPS, Array, Matrix, column_squares, stack
 from solvers.certificates.feasibility import (
     CAP,
     FLOOR,
@@ -29,6 +29,8 @@ from solvers.problems import Fit, Inequalities, LinearProgram, MinNorm, Problem,
 
 # A residual norm under this share of ‖b‖ is judged against that share: a near-exact fit.
 _EXACT_FIT = 1e-6
+MOST_ENTRIES_TO_REPAIR = 40_000
+"""Up to this size a dense solve mends multipliers that are not quite dual feasible."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,8 @@ class Minorant:
 class Objective(ABC):
     least = -math.inf
     """A lower bound that needs no proof."""
+    constant = 0.0
+    """Left out of every sum, so that however large it is, it hides no error in x."""
     dual_tolerance = 1e-9
     """The most dual infeasibility under which a bound counts, however loose tol is."""
 
@@ -83,7 +87,7 @@ class Residual(Objective):
     @cached_property
     def column_norms(self) -> Array:
         A = self.A
-        squares = A.power(2).sum(axis=0) if sp.issparse(A) else np.einsum("ij,ij->j", A, A)
+        squares = column_squares(A)
         norms = np.sqrt(squares)
         for j in np.flatnonzero((squares < 1e-280) | (squares > 1e280)):
             norms[j] = norm(A[:, [j]].data if sp.issparse(A) else A[:, j])
@@ -173,6 +177,9 @@ class Polynomial(Objective):
         self.q = problem.cost
         self.constant = problem.sign * problem.constant
         self.magnitude: Matrix = None if self.P is None else abs(self.P)
+        if problem.n * (problem.n + len(rows.b)) <= MOST_ENTRIES_TO_REPAIR:
+            # Repaired multipliers leave only rounding, so anything more is a slope that is there.
+            self.dual_tolerance = 1e-12
 
     def curvature_terms(self, x: Array) -> Array:
         return np.zeros(len(x)) if self.P is None else self.magnitude @ np.abs(x)
@@ -186,10 +193,10 @@ class Polynomial(Objective):
 
     def minorant(self, x: Array, dual: Dual, weights: Array) -> Minorant:
         if self.P is None:
-            value = float(self.q @ x) + self.constant
+            value = float(self.q @ x)
             return Minorant(value, value, self.q)
         Px = self.P @ x
-        value = float(x @ (0.5 * Px + self.q)) + self.constant
+        value = float(x @ (0.5 * Px + self.q))
         if dual.point is None:
             return Minorant(value, value, Px + self.q, vector=x)
         away = dual.point - x
@@ -208,7 +215,7 @@ class Polynomial(Objective):
         return min(FLOOR * self._size, 1.0)
 
     def noise(self, x: Array) -> float:
-        terms = float(np.abs(x) @ (np.abs(self.q) + self.curvature_terms(x))) + abs(self.constant)
+        terms = float(np.abs(x) @ (np.abs(self.q) + self.curvature_terms(x)))
         return 8 * EPS * min(terms, 1e8 * self._size)
 
 

@@ -20,6 +20,7 @@ from solvers.certificates.feasibility import ROUNDING, Position, Rows
 from solvers.certificates.multipliers import estimates
 from solvers.certificates.objectives import objective_of
 from solvers.constraints import Dual
+from solvers.deadline import OutOfTimeError
 from solvers.problems import Inequalities, Problem
 
 # A loose tol asks for a rough objective, not for a point outside the constraints.
@@ -77,21 +78,27 @@ class Certifier:
         return best
 
     def relative_gap(self, objective: float, bound: float) -> float:
-        return self._relative(abs(objective - bound), objective)
+        return self._relative(
+            abs(objective - bound), self.sign * objective - self.objective.constant
+        )
 
     @cached_property
     def _floor(self) -> float:
         return self.objective.floor()
 
+    def _size(self, value: float) -> float:
+        """What errors are relative to: the objective with or without its constant, if smaller."""
+        return max(min(abs(value), abs(value + self.objective.constant)), self._floor)
+
     def _relative(self, error: float, value: float) -> float:
         if error <= 0:
             return 0.0
-        size = max(abs(value), self._floor)
+        size = self._size(value)
         return error / size if size > 0 and math.isfinite(error + size) else math.inf
 
     def _improved(self, position: Position, best: Optimality, *, given: bool) -> Optimality:
         # An estimate that breaks down leaves the proof as it was.
-        with suppress(np.linalg.LinAlgError):
+        with suppress(np.linalg.LinAlgError, OutOfTimeError):
             for dual in estimates(self.objective, self.rows, position, best.dual, given=given):
                 other, _ = self._judge(position, dual)
                 if other.gap < best.gap:
@@ -120,9 +127,9 @@ class Certifier:
         noise = objective.noise(x)
         # The products with the multipliers round too, but huge multipliers must earn nothing.
         blur = 8 * EPS * float(sizes @ position.terms)
-        size = max(abs(value), self._floor)
-        noise += min(blur, 1e-7 * size)
-        doubt = max(blur - 1e-7 * size, 0.0)
+        forgiven = max(1e-7 * self._size(value), 30 * noise)
+        noise += min(blur, forgiven)
+        doubt = max(blur - forgiven, 0.0)
         promised = self._relative(max(abs(value - bound) + doubt, gain) - noise, value)
 
         dual_tol = max(min(self.tol, objective.dual_tolerance), ROUNDING)
@@ -142,10 +149,11 @@ class Certifier:
             residual=minorant.vector if is_norm else None,
             point=None if is_norm else dual.point,
         )
+        bound = min(bound, value) if feasible else bound
         certificate = Optimality(
             x=x,
-            objective=self.sign * value + 0.0,
-            lower_bound=self.sign * float(min(bound, value) if feasible else bound) + 0.0,
+            objective=self.sign * (value + objective.constant) + 0.0,
+            lower_bound=self.sign * float(bound + objective.constant) + 0.0,
             gap=float(gap) if feasible else math.inf,
             infeasibility=position.infeasibility,
             dual_infeasibility=dual_infeasibility,

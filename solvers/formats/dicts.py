@@ -21,7 +21,7 @@ FIELDS = {
     "fit": ("A", "b", "p", "nonneg", "names", "row_names", "response"),
     "min_norm": ("p", *_CONSTRAINTS),
     "inequalities": ("A", "b", "B", "c", "least_norm", "row_names", *_CONSTRAINTS),
-    "qp": ("P", "q", "constant", *_CONSTRAINTS),
+    "qp": ("P", "q", "constant", "maximize", *_CONSTRAINTS),
     "lp": ("c", "constant", "maximize", *_CONSTRAINTS),
 }
 _POSITIONAL = {"fit": ("A", "b"), "inequalities": ("A", "b"), "qp": ("P", "q"), "lp": ("c",)}
@@ -133,12 +133,12 @@ def _unknown_field(kind: str, key: Any) -> ProblemError:
 
 
 def _field(key: str, value: Any) -> Any:
-    if key in MATRICES and isinstance(value, Mapping):
-        return _sparse_matrix(key, value)
-    if sp.issparse(value):
+    if sp.issparse(value):  # first, because SciPy's DOK format is a mapping too
         stored = value.nnz if key in MATRICES else math.prod(value.shape)
         limits.check_shape(key, value.shape, stored)
     elif isinstance(value, Mapping):
+        if key in MATRICES:
+            return _sparse_matrix(key, value)
         raise ProblemError(f"{key} cannot be a dictionary.")
     elif key == "p" and isinstance(value, bool):
         raise ProblemError(f"p must be a number from 1 to inf, not {value}.")

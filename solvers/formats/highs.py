@@ -69,11 +69,8 @@ def to_problem(
     triangle = _matrix(model.hessian_, dropped_squares, (lp.num_col_, lp.num_col_))
     if not triangle.count_nonzero():
         return LinearProgram(lp.col_cost_, maximize=maximize, **fields)
-    if maximize:
-        raise ProblemError(
-            "The file maximises a quadratic, which can only be minimised. Negate the objective."
-        )
-    return QuadraticProgram(triangle + sp.tril(triangle, -1).T, lp.col_cost_, **fields)
+    P = triangle + sp.tril(triangle, -1).T
+    return QuadraticProgram(P, lp.col_cost_, maximize=maximize, **fields)
 
 
 def _matrix(stored: Any, dropped: _Entries, shape: tuple[int, int]) -> Matrix:

@@ -255,7 +255,7 @@ def _program(objective: Objective, found: Statements, columns: _Columns) -> Prob
             square += [(i, j, float(value)), (j, i, float(value))]
     fields = _constraints(found.relations, columns)
     fields["constant"] = float(objective.terms.get((), 0))
-    if not square or (maximize and not any(value for _, _, value in square)):
+    if not square:
         return LinearProgram(linear, maximize=maximize, **fields)
     with np.errstate(all="ignore"):
         P = _matrix(square, (n, n))
@@ -267,9 +267,4 @@ def _program(objective: Objective, found: Statements, columns: _Columns) -> Prob
         raise objective.first.error(
             f"non-convex objective: along some direction it curves {fault} is not convex."
         )
-    if maximize:
-        raise objective.keyword.error(
-            "a quadratic can only be minimised. Write 'minimize -( ... )' around this objective: "
-            "the point is the same, and the maximum is minus the value reported."
-        )
-    return QuadraticProgram(P, linear, **fields)
+    return QuadraticProgram(P, linear, maximize=maximize, **fields)

@@ -23,6 +23,7 @@ import scipy.linalg
 from scipy.linalg.blas import dtrsv
 
 from solvers.arrays import Array, Mask
+from solvers.deadline import check_deadline
 from solvers.linalg.least_squares import column_scales
 from solvers.norms import norm
 
@@ -55,7 +56,7 @@ def most_releases(columns: int) -> int:
 
 
 def size_objection(entries: int, most: int = 1_000_000) -> str | None:
-    """Why a matrix is too large. `solve` cannot be interrupted, and takes seconds at this size."""
+    """Why a matrix is too large. At this size one `solve` takes seconds."""
     return f"works on a dense matrix, of at most {most:,} entries" if entries > most else None
 
 
@@ -82,6 +83,7 @@ class ActiveSet:
     def moves(self, b: Array) -> Iterator[Move]:
         """Settle the variables that are released already, then release others one by one."""
         for _ in range(most_releases(len(self._x))):
+            check_deadline()
             yield from self._settle(b)
             r = self._outside(self._outside(b))
             size = norm(r)

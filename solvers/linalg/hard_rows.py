@@ -18,33 +18,20 @@ from solvers.arrays import Array, dense
 from solvers.constraints import Dual
 from solvers.linalg.least_squares import least_squares
 from solvers.linalg.least_violation import Move, System
+from solvers.linalg.unit_rows import UnitRows
 from solvers.problems import Inequalities
-from solvers.step import Farkas
 
 # The hard rows' weight in each round, against the largest soft row.
 _WEIGHTS = (1e2, 1e3, *[1e4] * 8, *[1e5] * 5, *[1e6] * 5)
 
 
-class HardRows:
-    """A problem's hard constraints and bounds, as rows of length 1."""
+class HardRows(UnitRows):
+    """A problem's hard constraints and bounds, as a system for Han's iteration."""
 
     def __init__(self, problem: Inequalities) -> None:
+        super().__init__(problem.constraints)
         self.problem = problem
-        hard = problem.constraints
-        G, h = hard.inequalities()
-        M = np.vstack([G, dense(hard.A_eq)])
-        lengths = np.linalg.norm(M, axis=1)
-        self.lengths = np.where(lengths > 0, lengths, 1.0)
-        self.system = System(M / self.lengths[:, None], np.r_[h, hard.b_eq] / self.lengths, len(h))
-
-    def dual(self, weights: Array) -> Dual:
-        """The multipliers of the constraints as typed, from those of the rows."""
-        parts = np.split(weights / self.lengths, [self.system.one_sided])
-        return self.problem.constraints.dual(*parts)
-
-    def farkas(self, residual: Array) -> Farkas:
-        dual = self.dual(residual)
-        return Farkas(dual.ub, dual.eq)
+        self.system = System(self.B, self.c, int((~self.equal).sum()))
 
 
 class Compromise:

@@ -18,6 +18,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import EPS, Array, Mask, Matrix
+from solvers.deadline import check_deadline
 from solvers.linalg.piecewise_quadratic import PiecewiseQuadratic, violations
 from solvers.linalg.row_subsets import RowSubsets, row_subsets
 from solvers.norms import norm
@@ -123,6 +124,7 @@ class System:
         """I, d and Md."""
         rows, residual, gradient = origin.active, origin.residual, origin.gradient
         for _ in range(_MOST_RELEASES):
+            check_deadline()
             direction = self.subsets.step(rows, residual, gradient)
             found = rows, direction, (rate := self.M @ direction)
             holding = np.flatnonzero(rows & origin.tight & (residual + rate < 0))

@@ -16,6 +16,7 @@ The descent is slow to grow a large set from nothing. There it gets its first se
 under a ridge, which makes H well conditioned and is lowered for as long as they keep up.
 """
 
+import itertools
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ from typing import Literal
 import numpy as np
 
 from solvers.arrays import Array, Indices, Mask
+from solvers.deadline import check_deadline
 from solvers.linalg.gram import RIDGE, Gram
 
 # Exchanges in a row that may fail to bring the fewest wrong variables so far down to this share.
@@ -105,6 +107,7 @@ class Pivoting:
         return guess
 
     def _exchange(self, free: Mask) -> Pivot:
+        check_deadline()
         trial = np.where(free, 0.0, self.floor)
         trial -= self.gram.solve(free, self._slope_at(trial))
         wrong = (trial < self.floor) | self._rising(free, self._slope_at(trial), trial)
@@ -113,7 +116,10 @@ class Pivoting:
     def _descent(self, free: Mask) -> Iterator[Pivot]:
         d, slope = np.zeros(len(free)), self.slope
         seen: set[int] = set()
-        while True:
+        for pivots in itertools.count():
+            check_deadline()
+            if pivots > self.gram.most_pivots:
+                raise np.linalg.LinAlgError("the pivots change too few variables at a time")
             move = -self.gram.solve(free, slope)
             trial, was_free = d + move, free
             sunk = np.flatnonzero(trial < self.floor)

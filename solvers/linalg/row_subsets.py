@@ -14,9 +14,10 @@ import scipy.linalg
 import scipy.sparse as sp
 from scipy.linalg import blas, lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import lsmr, splu
+from scipy.sparse.linalg import lsmr
 
-from solvers.arrays import Array, Indices, Mask, Matrix, dense
+from solvers.arrays import Array, Indices, Mask, Matrix, column_squares, dense
+from solvers.definite import symmetric_factor
 from solvers.norms import norm
 
 # Up to this many entries, an orthogonal factorisation costs next to nothing.
@@ -48,8 +49,7 @@ class RowSubsets:
 
     def __init__(self, M: Matrix) -> None:
         self.M = M
-        squares = M.power(2).sum(axis=0) if sp.issparse(M) else np.einsum("ij,ij->j", M, M)
-        self.column_norms: Array = np.sqrt(squares)
+        self.column_norms: Array = np.sqrt(column_squares(M))
         self._sizes = np.where(self.column_norms > 0, self.column_norms, 1.0)
 
     @cached_property
@@ -167,7 +167,7 @@ class _Sparse(RowSubsets):
             if self._wasted < self._factor_work:
                 return found / self._sizes
         gram = sp.csc_array(block.T @ block + _RIDGE * sp.eye_array(len(slope)))
-        factor = splu(gram, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        factor = symmetric_factor(gram)
         self._wasted, self._factor_work = 0.0, _squares(np.diff(factor.L.indptr))
         step = factor.solve(-slope)
         return (step + factor.solve(-slope - block.T @ (block @ step))) / self._sizes

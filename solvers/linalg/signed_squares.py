@@ -18,7 +18,7 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from solvers.arrays import Array, Mask, Matrix, dense
+from solvers.arrays import Array, Mask, Matrix, column_squares, dense
 from solvers.linalg.active_set import ActiveSet
 from solvers.linalg.gram import Gram, Grams, gram_entries
 from solvers.linalg.pivoting import Pivot, Pivoting
@@ -42,12 +42,12 @@ class Columns:
         self.signed = signed
         self.units = np.ones(M.shape[1])
         """The variables here are the caller's times these."""
-        squares = _squares(M)
+        squares = column_squares(M)
         if not ((squares > 1e-100) & (squares < 1e100)).all():
             largest = dense(abs(M).max(axis=0))
             self.units = np.where(largest > 0, largest, 1.0)
             M = sp.csr_array(M / self.units) if sp.issparse(M) else M / self.units
-            squares = _squares(M)
+            squares = column_squares(M)
         self.M: Matrix = M
         self.Mt: Matrix = M.T
         self.lengths: Array = np.sqrt(squares)
@@ -57,12 +57,6 @@ class Columns:
     @cached_property
     def grams(self) -> Grams:
         return Grams(self.M)
-
-
-def _squares(M: Matrix) -> Array:
-    if sp.issparse(M):
-        return np.bincount(M.indices, M.data**2, M.shape[1]).astype(float)
-    return np.einsum("ij,ij->j", M, M)
 
 
 def gram_objection(M: Matrix, signed: Mask) -> str | None:

@@ -31,8 +31,7 @@ class UnitRows:
         return self._pairs.dual(np.append(weights, np.zeros(self._equations)))
 
     def farkas(self, weights: Array) -> Farkas:
-        dual = self.dual(weights)
-        return Farkas(dual.ub, dual.eq)
+        return self._pairs.farkas(np.append(weights, np.zeros(self._equations)))
 
     def absurdity(self) -> Farkas | None:
         """The proof of infeasibility, if a row without coefficients cannot hold."""

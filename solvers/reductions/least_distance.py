@@ -166,7 +166,8 @@ def with_quadratic_programs(method: Method) -> Method:
     def phases(problem: Problem) -> tuple[Phase, ...]:
         listing = method.listing(_reduced(problem))
         if change := _change(problem):
-            return (_TO_MAXIMUM if problem.maximize else _TO_MINIMUM, *(_said_of_y(phase, change) for phase in listing))
+            first = _TO_MAXIMUM if problem.maximize else _TO_MINIMUM
+            return (first, *(_said_of_y(phase, change) for phase in listing))
         return listing
 
     def max_iter(problem: Problem) -> int:
@@ -185,7 +186,8 @@ def _obstacle(problem: QuadraticProgram) -> str | None:
         return "would need dense matrices that are too large for this problem"
     if transformation(problem):
         return None
-    return f"needs P to be {'negative' if problem.maximize else 'positive'} definite, and P is singular"
+    side = "negative" if problem.maximize else "positive"
+    return f"needs P to be {side} definite, and P is singular"
 
 
 def _change(problem: Problem) -> Transformation | None:

@@ -19,6 +19,7 @@ import numpy as np
 from solvers.arrays import Array, Indices, Mask, dense
 from solvers.certificates.feasibility import Rows
 from solvers.constraints import Dual
+from solvers.deadline import check_deadline
 from solvers.problems import LinearProgram
 from solvers.step import Farkas
 
@@ -95,7 +96,7 @@ class StandardForm:
         self.A: Array = self._sums[:, self.rows]
         self.b: Array = kept[:, -1]
         self.c: Array = self._objective_sum[self.rows]
-        self.constant = (-1 if problem.maximize else 1) * problem.constant - float(objective[-1])
+        self.constant = problem.sign * problem.constant - float(objective[-1])
 
         # A variable that no row solves for runs along a line that lies in the feasible set.
         solution = system.table[solved_by] * (solved_by >= 0)[:, None]
@@ -146,11 +147,11 @@ class StandardForm:
 
     def stated(self, value: float) -> float:
         """The objective as the user stated it, where c'z = value."""
-        return (-1 if self.problem.maximize else 1) * (value + self.constant) + 0.0
+        return self.problem.sign * (value + self.constant) + 0.0
 
     def unstated(self, objective: float) -> float:
         """c'z, where the objective as the user stated it has this value."""
-        return (-1 if self.problem.maximize else 1) * objective - self.constant
+        return self.problem.sign * objective - self.constant
 
     def weights(self, y: Array) -> Array:
         """The weights under which the user's constraints add up to y'(Az − b)."""
@@ -193,6 +194,7 @@ class _System:
         return cls(table, np.abs(table))
 
     def pivot(self, row: int, column: int) -> None:
+        check_deadline()
         table, terms = self.table, self.terms
         terms[row] /= abs(table[row, column])
         table[row] /= table[row, column]

@@ -218,7 +218,9 @@ def test_sparse_data_stays_sparse(shape):
 
 def test_a_scattered_pattern_is_not_factorised_when_lsmr_slows(monkeypatch):
     """Near the end of a consistent system the active rows are almost a square matrix."""
-    monkeypatch.setattr("solvers.linalg.row_subsets.splu", lambda *_, **__: pytest.fail("fills in"))
+    monkeypatch.setattr(
+        "solvers.linalg.row_subsets.symmetric_factor", lambda *_, **__: pytest.fail("fills in")
+    )
     assert solve(sparse_system("consistent", 2500), "han").status == "optimal"
 
 

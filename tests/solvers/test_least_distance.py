@@ -24,7 +24,7 @@ def test_kunzi():
     rows = change.reduced.constraints
     assert_allclose(change.T, np.eye(2) / np.sqrt(2))
     assert_allclose(change.x_u, [1, 2])
-    assert change.minimum == pytest.approx(-5 / 2)
+    assert change.extreme == pytest.approx(-5 / 2)
     assert_allclose(rows.A_ub, np.sqrt(2) * np.array([[2, 3], [1, 4], [-1, 0], [0, -1]]))
     assert_allclose(rows.b_ub, [-2, -4, 1, 2])
     assert_allclose(change.to_y(np.array([13, 18]) / 17), [-0.16638, -0.66551], atol=6e-6)
@@ -37,7 +37,7 @@ def test_objective_and_slacks_carry_over(seed, flavour):
     y, (G, h) = change.to_y(x), problem.constraints.inequalities()
     B, c = change.reduced.constraints.inequalities()
     assert_allclose(change.to_x(y), x, atol=1e-10)
-    assert y @ y + change.minimum == pytest.approx(problem.objective(x))
+    assert y @ y + change.extreme == pytest.approx(problem.objective(x))
     assert_allclose(c - B @ y, h - G @ x, atol=1e-9)
 
 

@@ -13,19 +13,21 @@ import numpy as np
 
 from solvers.algorithms.han.listing import HanDetails, listing
 from solvers.algorithms.han.primal_dual import PrimalDual
-from solvers.algorithms.han.uniqueness import is_unique
-from solvers.arrays import Mask, stack
+from solvers.arrays import Array, Mask, stack
+from solvers.certificates import is_unique
 from solvers.constraints import Dual
 from solvers.linalg.least_violation import Move, Point, System
 from solvers.method import Method, Settings, Steps
 from solvers.norms import norm
-from solvers.problems import Inequalities, LinearProgram
+from solvers.problems import Inequalities, LinearProgram, Problem
 from solvers.step import Step
 
-__all__ = ["METHOD", "HanDetails", "is_unique"]
+__all__ = ["METHOD", "HanDetails", "uniqueness_remark"]
 
 # The primal-dual system is dense, with a column for each variable and for each constraint.
 _LARGEST_PROGRAM = 1500
+# Up to this many multiplications, the test of uniqueness takes a few milliseconds.
+_MOST_WORK_FOR_REMARK = 3_000_000
 _AT_REST = "The violation falls no further in double precision."
 
 
@@ -108,6 +110,24 @@ def _phases(
     )
 
 
+def uniqueness_remark(problem: Problem, x: Array) -> str:
+    """Whether x, a minimiser that lies exactly on its tight rows, is the only one."""
+    if not isinstance(problem, Inequalities):
+        return ""
+    if (len(problem.b) + len(problem.c) + _size(problem)) * problem.n**2 > _MOST_WORK_FOR_REMARK:
+        return ""
+    try:
+        with np.errstate(all="ignore"):
+            unique = is_unique(problem, x)
+    except np.linalg.LinAlgError:
+        return ""
+    if unique:
+        return "The solution is unique."
+    if problem.least_norm:
+        return "Other points have the same violations, and this one is the shortest."
+    return "The solution is not unique: other points have the same violations."
+
+
 def _objection(problem: Inequalities | LinearProgram) -> str | None:
     if isinstance(problem, LinearProgram):
         if _size(problem) > _LARGEST_PROGRAM:
@@ -133,6 +153,7 @@ METHOD = Method(
     phases=listing,
     objection=_objection,
     takes_start=True,
+    remark=uniqueness_remark,
     max_iter=lambda problem: 500 + 10 * _size(problem),
     # A linear program's own x may get worse for long while the system's violation falls.
     patience=10_000,

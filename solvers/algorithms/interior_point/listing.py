@@ -48,7 +48,7 @@ def _move(step: Step) -> str:
 
 def _land(step: Step) -> str:
     if step.iteration == 0:
-        return "The point nearest to 0 within the bounds meets every constraint already."
+        return "The point nearest to 0 within the bounds cannot be bettered, if it is feasible."
     return "The slacks that are vanishing show which constraints bind; one more step lands on them."
 
 

@@ -18,7 +18,7 @@ from solvers.algorithms.interior_point.scaling import (
     power_of_two,
     scaled,
 )
-from solvers.arrays import Array, Indices, Matrix, stack
+from solvers.arrays import Array, Indices, Mask, Matrix, stack
 from solvers.certificates.feasibility import typical_size
 from solvers.constraints import Dual
 from solvers.problems import Fit, Inequalities, LinearProgram, MinNorm, Problem, QuadraticProgram
@@ -67,11 +67,13 @@ class Model:
         P, q = _quadratic(problem)
 
         # A fixed variable counts in a norm, so there it stays, between its two equal bounds.
-        fixed = (c.lower == c.upper) & (not isinstance(problem, MinNorm))
+        fixed = ((c.lower == c.upper) | _unused(A, P, q)) & (not isinstance(problem, MinNorm))
         self.kept = np.flatnonzero(~fixed) if not fixed.all() else np.arange(problem.n)
+        self.is_settled = bool(fixed.all())
+        """Whether no variable is left to choose. They are all kept then, for want of others."""
         self.base = np.zeros(problem.n)
         if len(self.kept) < problem.n:
-            self.base[fixed] = c.lower[fixed]
+            self.base[fixed] = np.clip(0.0, c.lower, c.upper)[fixed]
             A, b = A[:, self.kept], b - A @ self.base
             q = (q if P is None else q + P @ self.base)[self.kept]
             P = None if P is None else P[self.kept][:, self.kept]
@@ -105,6 +107,8 @@ class Model:
         self.is_soft = bool(self.softness.any())
         self.moves = (one_sided | is_normed).astype(float)
         """1 for the rows whose r is a variable."""
+        self.is_flat = isinstance(problem, LinearProgram) and not self.q.any()
+        """Whether every feasible point is optimal."""
         self.is_linear = self.P is None and not self.is_soft and self.p in (1, 2, np.inf)
 
         self.lower, self.upper = (side[self.kept] / self.columns for side in (c.lower, c.upper))
@@ -172,6 +176,17 @@ def _quadratic(problem: Problem) -> tuple[Matrix | None, Array]:
         return None, problem.cost
     is_square = isinstance(problem, MinNorm) and problem.p == 2
     return sp.eye_array(problem.n, format="csr") if is_square else None, np.zeros(problem.n)
+
+
+def _unused(A: Matrix, P: Matrix | None, q: Array) -> Mask:
+    """The variables that nothing depends on, which a single bound would push off to infinity."""
+    unused = (q == 0) if P is None else (q == 0) & (P.diagonal() == 0)
+    if sp.issparse(A):
+        unused[A.indices] = False
+    elif len(A):
+        unused &= A[0] == 0
+        unused[unused] = [not A[:, j].any() for j in np.flatnonzero(unused)]
+    return unused
 
 
 def _tempered(columns: Array, P: Matrix) -> Array:

@@ -52,6 +52,8 @@ class _Stages:
                 dual = Dual(bounds=-dual_vector(x, problem.p))
                 yield Step(self.iteration, "land", x, Details(), dual)
         model, watch = Model(problem), Watch(problem, self.settings.tol)
+        if model.is_settled and not self.iteration:
+            yield Step(self.iteration, "land", np.clip(0.0, c.lower, c.upper), Details())
         path = Path(model, x0)
         if problem.n <= _DRAWN:
             path.early_sigma = 0.35
@@ -92,7 +94,7 @@ class _Stages:
         # The least squares start may fit exactly, or be the answer where there are no bounds.
         is_plain = not model.hard or not model.bounds
         step = self._step("start", path, check=False)
-        yield replace(step, check=is_plain and model.problem.kind != "lp")
+        yield replace(step, check=step.check or (is_plain and model.problem.kind != "lp"))
         is_small = model.n + model.m <= _SMALL
         may_land = model.p in (1, 2, math.inf) and len(path.here.point.s) > 0
         close = 0
@@ -154,6 +156,9 @@ class _Stages:
         sigma, length = (move.sigma, move.lengths[0]) if move else (None, None)
         details = Details(point.mu * model.mu_unit(point), sigma, length, *path.infeasibility)
         x, dual = model.x(point.w), model.dual(point)
+        if model.is_flat and path.infeasibility[0] <= 1e-14:
+            # The first feasible point will do, before the barrier pushes it far off.
+            dual, check = Dual(), True
         # Until the certificate is asked, the method's own estimate stands for the gap.
         gap = math.nan if check else path.error
         return Step(self.iteration, phase, x, details, dual, check=check, gap=gap)

@@ -51,7 +51,9 @@ class Watch:
     def gives_up(self, path: Path, move: Move) -> bool:
         """Whether following the path any further is pointless."""
         model = path.model
-        if self.feasible is None and move.lengths[0] == 1:
+        # A point that has already run far along the ray would make a poor start for it.
+        is_near = length(path.here.point.w[: model.n]) <= 1e3 * model.usual
+        if self.feasible is None and move.lengths[0] == 1 and is_near:
             self.feasible = model.x(path.here.point.w)
         dx = move.corrector.w[: model.n]
         is_running = model.q @ dx < 0 and length(dx) > length(move.origin.w[: model.n])

@@ -12,7 +12,7 @@ from itertools import count
 
 import numpy as np
 
-from solvers.algorithms.han import is_unique
+from solvers.algorithms.han import uniqueness_remark
 from solvers.algorithms.ketabchi_moosaei.alternative import Alternative
 from solvers.algorithms.ketabchi_moosaei.listing import PenaltyDetails, listing
 from solvers.algorithms.ketabchi_moosaei.solution_set import (
@@ -22,6 +22,7 @@ from solvers.algorithms.ketabchi_moosaei.solution_set import (
     solution_set,
 )
 from solvers.arrays import Array
+from solvers.certificates import is_unique
 from solvers.constraints import Dual
 from solvers.linalg.hard_rows import Compromise, HardRows
 from solvers.method import Method, Option, Settings, Steps
@@ -46,7 +47,7 @@ def _run(
     if settings.detailed:
         found = replace(found, details=replace(found.details, unique=is_unique(problem, found.x)))
     yield found
-    return (yield from _least_norm(problem, found, rho, penalty, growth))
+    return (yield from _least_norm(problem, found, rho, penalty, growth, settings.detailed))
 
 
 def _least_violation(problem: Inequalities, x0: Array) -> Generator[Step, None, Step]:
@@ -73,7 +74,9 @@ def _least_violation(problem: Inequalities, x0: Array) -> Generator[Step, None, 
     return replace(step_at(step.iteration, "solution set", x), dual=compromise.dual())
 
 
-def _least_norm(problem: Inequalities, found: Step, rho: float, mu: float, growth: float) -> Steps:
+def _least_norm(
+    problem: Inequalities, found: Step, rho: float, mu: float, growth: float, detailed: bool
+) -> Steps:
     """Stage 2: one iteration for each value of the penalty."""
     polyhedron, unit = solution_set(problem, found.x), norm(found.x)
     origin = np.zeros(problem.n)
@@ -85,7 +88,9 @@ def _least_norm(problem: Inequalities, found: Step, rho: float, mu: float, growt
         details = replace(step.details, mu=mu, unique=None)
         for y, length in alternative.newton(y, mu):  # noqa: B020
             trial = replace(details, step_length=length, trial=alternative.point(y))
-            yield replace(step, iteration=iteration, phase="newton", details=trial)
+            yield replace(
+                step, iteration=iteration, phase="newton", details=trial, condition=np.nan
+            )
 
         before, x = step.x, alternative.point(y)
         bound = max(alternative.lower_bound(y), details.bound or 0.0)
@@ -96,6 +101,7 @@ def _least_norm(problem: Inequalities, found: Step, rho: float, mu: float, growt
             x=x,
             details=replace(details, length=norm(x), bound=bound),
             objective=problem.objective(x),
+            condition=alternative.condition(y, mu) if detailed else np.nan,
             gap=abs(norm(x) - bound) / (max(norm(x), bound) or 1.0),
         )
         yield step
@@ -146,6 +152,7 @@ METHOD = Method(
         Option("growth", 10.0, "The factor by which the penalty rises.", low=1),
     ),
     takes_start=True,
+    remark=uniqueness_remark,
     max_iter=lambda problem: 1000 + 10 * problem.n,
     patience=8,
 )

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from solvers.arrays import Array, Matrix, dense
+from solvers.arrays import Array, Matrix, column_squares, dense
 from solvers.linalg.gram.solving import (
     LARGE_ORDER,
     NEGLIGIBLE,
@@ -61,11 +61,13 @@ def _band_tiles(M: Array) -> list[tuple[slice, slice]]:
 
     Peaks, splines and blurs give such matrices. Their tails would also be slow subnormal numbers.
     """
-    order, corners = M.shape[1], np.abs(M[[0, 0, -1, -1], [0, -1, 0, -1]])
-    if order < LARGE_ORDER or corners.min() > NEGLIGIBLE * corners.max():
+    if (order := M.shape[1]) < LARGE_ORDER:
+        return []
+    corners = np.abs(M[[0, 0, -1, -1], [0, -1, 0, -1]])
+    if corners.min() > NEGLIGIBLE * corners.max():
         return []
     strips = [slice(first, first + _STRIP) for first in range(0, len(M), _STRIP)]
-    squares = np.array([np.einsum("ij,ij->j", M[strip], M[strip]) for strip in strips])
+    squares = np.array([column_squares(M[strip]) for strip in strips])
     matters = squares > NEGLIGIBLE**2 * squares.sum(axis=0)
     starts, ends = matters.argmax(axis=1), order - matters[:, ::-1].argmax(axis=1)
     used = np.flatnonzero(matters.any(axis=1))

@@ -8,9 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import blas, lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import cg, splu
+from scipy.sparse.linalg import cg
 
-from solvers.arrays import Array, Indices, Mask, Matrix
+from solvers.arrays import Array, Indices, Mask, Matrix, column_squares
+from solvers.definite import symmetric_factor
 
 RIDGE = 1e-13
 NEGLIGIBLE = 1e-17
@@ -44,6 +45,9 @@ def _lengths(diagonal: Array) -> Array:
 
 
 class Gram(ABC):
+    most_pivots = math.inf
+    """The length of a descent beyond which another method would do better."""
+
     def __init__(self, H: Matrix, lengths: Array) -> None:
         self.H = H
         self.lengths = lengths
@@ -184,7 +188,7 @@ class WideGram(_DenseGram):
     """Most columns of a wide M are never free, so H is kept only for a pool of those asked for."""
 
     def __init__(self, M: Array) -> None:
-        super().__init__(np.zeros((0, 0)), _lengths(np.einsum("ij,ij->j", M, M)))
+        super().__init__(np.zeros((0, 0)), _lengths(column_squares(M)))
         self._M = M
         self._pool: Indices = np.zeros(0, dtype=np.intp)
         self._columns: Array = np.zeros((0, len(M)))
@@ -225,6 +229,9 @@ class SparseGram(Gram):
 
     A scattered pattern fills its factor in but is well conditioned; a banded one is the reverse.
     """
+
+    # No factor is updated, so each pivot costs as much as an interior-point iteration.
+    most_pivots = 150
 
     def __init__(self, H: Matrix) -> None:
         lengths = _lengths(H.diagonal())
@@ -279,6 +286,6 @@ def _factorised(H: Matrix) -> Callable[[Array], Array]:
         full, everything = dense_gram(H.toarray()), np.full(H.shape[0], True)
         return lambda right: full.solve(everything, right)
     try:
-        return splu(H.T, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve
+        return symmetric_factor(H.T).solve
     except RuntimeError as error:
         raise np.linalg.LinAlgError("the Gram matrix cannot be factorised") from error
