@@ -20,16 +20,17 @@ DASHES = ([1, 0], [9, 4], [2, 4], [13, 4, 3, 4], [5, 3], [16, 5])
 _ZERO = 1e-16
 _MOST_POINTS = 600
 _MOST_NAMED_BARS = 24
+_MOST_LEVEL_LETTERS = 36
 _BINS = 41
 _LEGEND = {"orient": "top", "labelLimit": 300, "offset": 2, "padding": 0, "symbolType": "stroke"}
 
 
-def log_lines(curves: Curves, across: str, up: str = "", log_x: bool = False) -> Spec:
+def log_lines(curves: Curves, across: str, log_x: bool = False) -> Spec:
     """Named (x, y) curves on a log scale. Points that are not finite are left out."""
     spec = lines({name: (x, np.maximum(y, _ZERO)) for name, (x, y) in curves.items()}, across)
     values = [value for value in spec["data"]["values"] if value["y"] is not None]
     encoding = spec["encoding"]
-    encoding["y"] |= {"title": up or None, **_log_axis([value["y"] for value in values])}
+    encoding["y"] |= _log_axis([value["y"] for value in values])
     if log_x and across == "iteration":
         last = max((value["x"] for value in values), default=1)
         ticks = [0, 1, 2, 5, 10, 20, 50] if last < 100 else [0, *(10**k for k in range(9))]
@@ -144,7 +145,9 @@ def bars(values: Array, names: Sequence[str], across: str, up: str) -> Spec:
     height = {"type": "quantitative", "title": up, "axis": {"format": ".6~g"}}
     if len(values) <= _MOST_NAMED_BARS:
         rows = [{"name": n, "value": float(v)} for n, v in zip(names, values, strict=True)]
-        place = {"field": "name", "type": "nominal", "sort": None, "title": None}
+        level = len(names) * max(map(len, names), default=0) <= _MOST_LEVEL_LETTERS
+        axis = {"labelAngle": 0 if level else -90, "labelLimit": 90}
+        place = {"field": "name", "type": "nominal", "sort": None, "title": None, "axis": axis}
         encoding = {"x": place, "y": {"field": "value", **height}}
         return {"data": {"values": rows}, "mark": _mark("bar"), "encoding": encoding}
     firsts = np.unique(np.linspace(0, len(values), _MOST_POINTS, endpoint=False).astype(int))

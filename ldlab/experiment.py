@@ -11,9 +11,8 @@ from ldlab import editing
 from ldlab.scenes.run import DEFAULT_PLANE, Plane
 from solvers import Fit, Inequalities, ProblemError
 from solvers.algorithms.table import method_named, method_names
-from solvers.arrays import as_vector
 from solvers.examples import example_card
-from solvers.formats import Reading, parse_matrix, read_text, to_text, with_p
+from solvers.formats import Reading, read_text, to_text, with_p
 from solvers.problems import Problem
 
 # Every step of an experiment is kept and drawn. Larger problems are for the Solve page.
@@ -99,13 +98,6 @@ class Experiment:
 def as_options(options: Mapping[str, Any]) -> Options:
     given = {name: value for name, value in options.items() if value is not None}
     return tuple((k, v if isinstance(v, str) else float(v)) for k, v in sorted(given.items()))
-
-
-def read_start(typed: str, n: int) -> tuple[float, ...] | None:
-    if not typed.strip():
-        return None
-    entries = parse_matrix(typed.strip().removeprefix("(").removesuffix(")")).ravel()
-    return tuple(as_vector("The start", entries, n, f"there are {n} variables").tolist())
 
 
 def row_count(problem: Problem) -> int:

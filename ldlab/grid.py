@@ -15,6 +15,7 @@ from solvers.problems import Problem
 
 SIGNS = ("≤", "≥", "=")
 _SIGN_OF = dict(zip(("<=", ">=", "="), SIGNS, strict=True))
+_SPELLINGS = _SIGN_OF | {"<": "≤", "=<": "≤", ">": "≥", "=>": "≥", "==": "="}
 # The fields that the grid has no cell for.
 _KEPT = ("kind", "p", "least_norm", "maximize", "constant", "response")
 
@@ -139,7 +140,7 @@ class Grid:
                     raise ProblemError(f"{place}, column {name}: the cell needs a number.")
         for i, row in enumerate(self.relations):
             if row.sign not in self.signs:
-                raise ProblemError(f"Row {i + 1}: choose a sign from {', '.join(self.signs)}.")
+                raise ProblemError(f"Row {i + 1}: the sign must be {' or '.join(self.signs)}.")
 
     def _fit(self) -> dict[str, Any]:
         for name, low in zip(self.names, self.lines["lower"], strict=True):
@@ -149,6 +150,10 @@ class Grid:
             raise ProblemError("The system is empty: a fit needs at least one equation.")
         signs = {"nonneg": [low == 0 for low in self.lines["lower"]]}
         return _block(self.relations, "A", "b") | _names(self.relations, "row_names") | signs
+
+
+def read_sign(typed: str) -> str:
+    return _SPELLINGS.get(typed.strip(), typed.strip())
 
 
 def _relation(row: Row, n: int, hard: bool) -> Relation:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from ldlab.launch import app_folder
 from ldlab.traffic import answering
-from ldlab.widgets.frame import keep_experiment_in_address
+from ldlab.widgets.address import addressed
 
 _HERE = Path(__file__).parent
 _PAGES = ("Explore", "Compare", "Solve", "Lessons")
@@ -23,6 +23,5 @@ page = st.navigation(
 )
 st.logo(str(_HERE / "widgets" / "logo.svg"))
 st.html(_HERE / "widgets" / "app.css")
-with answering():
-    keep_experiment_in_address(page.title)
+with answering(), addressed(page.title):
     page.run()

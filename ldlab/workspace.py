@@ -69,6 +69,12 @@ class Workspace:
         self.experiment, self.view, self.drafts = experiment, view, {}
         self._start_over(new_subject=True, step=step)
 
+    def carry_on(self, other: "Workspace") -> None:
+        """Turn to another workspace's experiment, at the step that its player is on."""
+        self.open(other.experiment, other.view, other.step)
+        # Only the browser knows that step, and finds it by the first part of the cue.
+        self.around, self.cue = other.around, f"{other.cue}/{self.cue}"
+
     def open_example(self, name: str) -> None:
         self.open(Experiment.of_example(name), example_card(name).view)
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from ldlab.widgets.address import kept_choice
 from ldlab.widgets.compare.inside import inside
 from ldlab.widgets.compare.own import own_iterates
 from ldlab.widgets.compare.race import race
@@ -18,16 +19,11 @@ with inputs:
     source = problem_source("compare", EXPLORE)
 
 with right.container(gap="xsmall", key="compared"):
+    choosing = kept_choice("compare-part", "part", list(PARTS), "Race", "default")
     part = st.segmented_control(
-        "Part",
-        list(PARTS),
-        default="Race",
-        required=True,
-        key="compare-part",
-        label_visibility="collapsed",
-        persist_state="session",
+        "Part", list(PARTS), required=True, label_visibility="collapsed", **choosing
     )
     if source:
         PARTS[part](bench_for(source), inputs)
     else:
-        st.info("Choose a problem on the left.")
+        st.info("Upload a problem, or take Explore's or a generated one.")

@@ -1,5 +1,6 @@
 """One person's comparison: which runs take part, under what limits, and how they came out."""
 
+import json
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,6 +12,7 @@ from ldlab import hosting
 from ldlab.compare.iterates import read_iterates
 from ldlab.experiment import Experiment, Options, as_options
 from ldlab.traffic import GiveWay
+from ldlab.typed import as_typed, read_iterations, read_seconds, read_start, read_tolerance
 from solvers import ProblemError, Result, methods
 from solvers.algorithms.table import method_named
 from solvers.diagnosis import Finding, History, Remedy, diagnose, race, replay
@@ -103,6 +105,44 @@ class Bench:
     def change(self, key: str, **changes: Any) -> None:
         self.entries = [replace(e, **changes) if e.key == key else e for e in self.entries]
         self._edited = True
+
+    def set_limit(self, name: str, typed: str) -> None:
+        if name == "time_limit":
+            limit: Any = read_seconds(typed, Limits.time_limit, MOST_SECONDS)
+        else:
+            limit = read_tolerance(typed) if name == "tol" else read_iterations(typed)
+        self.limits = replace(self.limits, **{name: limit})
+
+    @property
+    def choices(self) -> str | None:
+        """The runs and limits as text for `restore`, if they are not those it opens with."""
+        chosen: dict[str, Any] = {
+            name: as_typed(limit)
+            for name, limit in vars(self.limits).items()
+            if limit != getattr(Limits, name)
+        }
+        if self._edited:
+            chosen["runs"] = [(e.method, dict(e.options), as_typed(e.start)) for e in self.entries]
+        return json.dumps(chosen, separators=(",", ":")) if chosen else None
+
+    def restore(self, choices: str) -> None:
+        """The text comes from an address, so it may be damaged or be for another problem."""
+        try:
+            chosen = json.loads(choices)
+            for name in chosen.keys() & vars(self.limits):
+                self.set_limit(name, chosen[name])
+            entries = [self._entry(*run) for run in chosen.get("runs", [])[:MOST_RUNS]]
+        except (ValueError, TypeError, AttributeError, KeyError, RecursionError) as error:
+            raise ProblemError("The runs in this address are damaged or do not apply.") from error
+        if entries:
+            self.entries, self._edited = entries, True
+
+    def _entry(self, method: str, options: dict[str, Any], start: str) -> Entry:
+        if method not in methods(self.problem):
+            raise ProblemError(f"{method} does not apply.")
+        checked = method_named(method).checked_options(options)
+        given = as_options({name: checked[name] for name in options})
+        return Entry(method, given, read_start(start, self.problem.n))
 
     def apply(self, remedy: Remedy, result: Result) -> Entry:
         """The cured run joins the race, so that it can be seen beside the one that ailed."""

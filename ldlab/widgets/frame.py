@@ -1,23 +1,12 @@
-"""What pages have round their content: the address, the tool bar and the presentation switch."""
+"""What pages have above their content: the tool bar and the presentation switch."""
 
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from ldlab import links
-from ldlab.experiment import Experiment
-from ldlab.player.component import keep_address
-from ldlab.widgets.session import workspace
-
-
-def keep_experiment_in_address(page: str) -> None:
-    """On every page, so that a reload anywhere keeps the problem."""
-    experiment = workspace().experiment
-    untouched = experiment.example and experiment == Experiment.of_example(experiment.example)
-    name, link = (experiment.example, None) if untouched else (None, links.encoded(experiment))
-    with st.container(key="hidden"):
-        keep_address(page, {"example": name, "link": link})
+from ldlab.widgets.address import kept_choice
 
 
 def tool_bar() -> DeltaGenerator:
@@ -27,7 +16,15 @@ def tool_bar() -> DeltaGenerator:
     )
 
 
+def is_presenting() -> bool:
+    return bool(st.session_state[_presenting()["key"]])
+
+
 def presentation_switch() -> None:
-    if st.toggle("Present", key="presenting", persist_state="session"):
+    if st.toggle("Present", **_presenting()):
         # The inputs are hidden and not left out, so that they keep what is in them.
         st.html(Path(__file__).with_name("presenting.css"))
+
+
+def _presenting() -> dict[str, Any]:
+    return kept_choice("presenting", "present", (False, True), False, "value")

@@ -26,15 +26,17 @@ def cards() -> dict[str, Example]:
 
 def example_picker(space: Workspace) -> None:
     current = space.experiment.example or None
-    show("example", current)
-    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+    # A list that is emptied takes the focus from the text being typed, and a new one does not.
+    key = "example" if current else "no-example"
+    show(key, current)
+    with st.container(key="examples", horizontal=True, wrap=False, gap="xsmall"):
         st.selectbox(
             "Example",
             list(cards()),
             index=0 if current else None,
             format_func=lambda name: cards()[name].title,
-            key="example",
-            on_change=lambda: _picked(space),
+            key=key,
+            on_change=lambda: _picked(space, key),
             placeholder="Your own problem",
             label_visibility="collapsed",
         )
@@ -44,8 +46,8 @@ def example_picker(space: Workspace) -> None:
         st.caption(plain(cards()[current].notice))
 
 
-def _picked(space: Workspace) -> None:
-    name = st.session_state.pop("example")
+def _picked(space: Workspace, key: str) -> None:
+    name = st.session_state.pop(key)
     if name:
         space.open_example(name)
 

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from ldlab.experiment import MOST_VARIABLES, Experiment
-from ldlab.grid import Grid, Relation
+from ldlab.grid import Grid, Relation, read_sign
 from ldlab.widgets.session import bound, opened_popover, show_refusal
 from ldlab.workspace import Workspace
 from solvers.formats import parse_matrix
@@ -58,7 +58,8 @@ def _relations(sheet: _Sheet) -> list[Relation]:
     kinds = st.column_config
     columns = {
         **_number_columns(grid, default=0),
-        "sign": kinds.SelectboxColumn("", options=grid.signs, default=grid.signs[0], width=36),
+        # A list of choices would pass over a pasted ">=" without a word.
+        "sign": kinds.TextColumn("", default=grid.signs[0], width=36, help="Type <=, >= or =."),
         "b": kinds.NumberColumn("b", default=0, width=_width(n)),
         "hard": kinds.CheckboxColumn(default=False)
         if grid.problem.kind == "inequalities"
@@ -77,7 +78,7 @@ def _relations(sheet: _Sheet) -> list[Relation]:
     numbers = edited[[*_keys(n), "b"]].to_numpy(float).tolist()
     hard, names = edited["hard"].eq(True), edited["name"].fillna("")
     return [
-        Relation(row[:-1], str(sign), row[-1], bool(is_hard), str(name))
+        Relation(row[:-1], read_sign(str(sign)), row[-1], bool(is_hard), str(name))
         for row, sign, is_hard, name in zip(numbers, edited["sign"], hard, names, strict=True)
     ]
 

@@ -8,11 +8,12 @@ from ldlab.launch import app_folder
 from ldlab.lessons.model import Lesson, Question
 from ldlab.lessons.shelf import Shelf, fault_text
 from ldlab.lessons.visit import Bookmark, Visit
-from ldlab.player.component import keep_address
+from ldlab.widgets.address import note
+from ldlab.widgets.frame import is_presenting
 from ldlab.widgets.live_player import show_workspace
 from ldlab.widgets.messages import plain
 from ldlab.widgets.norm_picker import norm_picker
-from ldlab.widgets.session import is_presenting, show, workspace
+from ldlab.widgets.session import show, workspace
 from solvers import ProblemError
 
 
@@ -23,8 +24,8 @@ def lesson_page(shelf: Shelf) -> Visit | None:
     mark: Bookmark = st.session_state.bookmark
     lesson = mark.lesson(shelf.lessons)
     st.html(Path(__file__).with_name("lesson.css"))
-    with st.container(key="lesson-address"):
-        keep_address("Lessons", {"lesson": mark.name, "screen": str(mark.number)}, "lesson-keeper")
+    note("lesson", mark.name)
+    note("screen", str(mark.number))
     visit: Visit | str
     try:
         visit = mark.visit(lesson)
@@ -38,7 +39,10 @@ def lesson_page(shelf: Shelf) -> Visit | None:
 def lesson_tools(visit: Visit) -> None:
     st.button("Reset", type="tertiary", on_click=visit.reset, disabled=not visit.is_touched)
     if st.button("Open in Explore", type="tertiary"):
-        workspace().open(visit.experiment, visit.space.view, visit.setup.step)
+        if visit.is_still:
+            workspace().open(visit.experiment, visit.space.view, visit.setup.step)
+        else:
+            workspace().carry_on(visit.space)
         st.switch_page(app_folder() / "pages" / "explore.py")
 
 
@@ -100,8 +104,8 @@ def _text(visit: Visit) -> None:
     if visit.setup.p_slider and not visit.asking:
         norm_picker(visit.space, "lesson-p")
     if not visit.is_still:
-        for note in visit.run(visit.experiment).notes:
-            st.caption(plain(note))
+        for remark in visit.run(visit.experiment).notes:
+            st.caption(plain(remark))
 
 
 def _question(visit: Visit, question: Question) -> None:

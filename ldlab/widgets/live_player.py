@@ -8,7 +8,7 @@ import streamlit as st
 from ldlab import runs
 from ldlab.player.component import show_player
 from ldlab.traffic import answering
-from ldlab.widgets.session import is_presenting
+from ldlab.widgets.frame import is_presenting
 from ldlab.workspace import Workspace
 
 

@@ -1,17 +1,17 @@
 """Choosing the method, and how it runs."""
 
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
-from ldlab.experiment import Experiment, read_start
+from ldlab.experiment import Experiment
+from ldlab.typed import as_typed, read_iterations, read_start, read_tolerance
+from ldlab.widgets.fields import option_field, option_text
 from ldlab.widgets.messages import plain
 from ldlab.widgets.session import bound, opened_popover, show_refusal
 from ldlab.workspace import Workspace
-from solvers import ProblemError, methods
+from solvers import methods
 from solvers.algorithms.table import method_named, method_names
-from solvers.arrays import as_number
 from solvers.method import Option
 from solvers.problems import Problem
 
@@ -22,9 +22,12 @@ _AUTO = "The quickest method that applies, and another if that one stalls."
 def method_picker(space: Workspace) -> None:
     experiment = space.experiment
     name = "auto" if experiment.objection else experiment.method
-    choosing = bound(space, "method", name, Experiment.with_method)
-    st.selectbox("Method", ["auto", *methods(experiment.problem)], **choosing)
-    st.caption(plain(_AUTO if name == "auto" else method_named(name).summary))
+    offered = ["auto", *methods(experiment.problem)]
+    # A list whose options change takes the focus from the text being typed, and a new one does not.
+    choosing = bound(space, f"method-{'-'.join(offered)}", name, Experiment.with_method, "method")
+    st.selectbox("Method", offered, **choosing)
+    summary = _AUTO if name == "auto" else method_named(name).summary
+    st.container(key="method-summary").caption(plain(summary))
 
 
 def method_settings(space: Workspace) -> None:
@@ -53,16 +56,9 @@ def _option(space: Workspace, option: Option) -> None:
     def change(old: Experiment, typed: str) -> Experiment:
         return old.with_option(option.name, typed.strip() or None)
 
-    if option.choices:
-        chosen = value if value in option.choices else option.default
-        choosing = bound(space, key, chosen, change)
-        st.selectbox(option.name, option.choices, help=option.help, width=_FIELD_PIXELS, **choosing)
-    else:
-        default = "automatic" if option.default is None else f"{option.default:g}"
-        typing = bound(space, key, _text(value), change)
-        st.text_input(
-            option.name, placeholder=default, help=option.help, width=_FIELD_PIXELS, **typing
-        )
+    option_field(
+        option, width=_FIELD_PIXELS, **bound(space, key, option_text(option, value), change)
+    )
     show_refusal(space, key)
 
 
@@ -70,41 +66,38 @@ def _start(space: Workspace) -> None:
     def change(old: Experiment, typed: str) -> Experiment:
         return replace(old, start=read_start(typed, old.problem.n))
 
-    shown = ", ".join(map(_text, space.experiment.start or ()))
     st.text_input(
         "Start",
         placeholder="the method's own",
         help="One number for each variable. With two variables you can also drag it.",
         width=_FIELD_PIXELS,
-        **bound(space, "start", shown, change),
+        **bound(space, "start", as_typed(space.experiment.start), change),
     )
     show_refusal(space, "start")
 
 
 def _limits(space: Workspace) -> None:
     def tolerance(old: Experiment, typed: str) -> Experiment:
-        tol = as_number("The tolerance", typed.strip() or Experiment.tol)
-        if not 0 < tol < 1:
-            raise ProblemError(f"The tolerance must lie between 0 and 1, not {tol:g}.")
-        return replace(old, tol=tol)
+        return replace(old, tol=read_tolerance(typed))
+
+    def iterations(old: Experiment, typed: str) -> Experiment:
+        return replace(old, max_iter=read_iterations(typed))
 
     experiment = space.experiment
-    field = partial(bound, space)
     st.text_input(
         "Tolerance",
         help="The relative gap at which a point counts as optimal.",
         width=_FIELD_PIXELS,
-        **field("tol", _text(experiment.tol), tolerance),
+        **bound(space, "tol", as_typed(experiment.tol), tolerance),
     )
     show_refusal(space, "tol")
-    st.number_input(
+    st.text_input(
         "Iteration limit",
-        min_value=0,
-        value=None,
         placeholder="the method's own",
         width=_FIELD_PIXELS,
-        **field("max_iter", experiment.max_iter, lambda old, most: replace(old, max_iter=most)),
+        **bound(space, "max_iter", as_typed(experiment.max_iter), iterations),
     )
+    show_refusal(space, "max_iter")
 
 
 def _objections(problem: Problem) -> str:
@@ -113,7 +106,3 @@ def _objections(problem: Problem) -> str:
     reasons = [(method.name, method.why_not(problem)) for method in others]
     lines = [f"- **{plain(name)}** {plain(reason)}" for name, reason in reasons if reason]
     return "\n".join(["These do not apply to this problem:", *lines])
-
-
-def _text(value: float | str | None) -> str:
-    return f"{value:.12g}" if isinstance(value, float) else value or ""

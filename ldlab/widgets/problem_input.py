@@ -6,7 +6,7 @@ import streamlit as st
 
 from ldlab.experiment import Experiment
 from ldlab.widgets.grid_editor import grid_editor
-from ldlab.widgets.messages import plain
+from ldlab.widgets.messages import plain, show_notes
 from ldlab.widgets.session import bound
 from ldlab.widgets.upload import problem_upload
 from ldlab.workspace import Draft, Workspace
@@ -24,19 +24,21 @@ def problem_input(space: Workspace) -> None:
         with typing:
             _text(space)
     if typeset.open:
-        typeset.latex(to_latex(space.experiment.problem))
+        formulas = to_latex(space.experiment.problem)
+        typeset.latex(formulas)
+        typeset.popover("Show it wider", width="stretch").latex(formulas, width="content")
     if grid.open:
         with grid:
             grid_editor(space)
-    # Always there, or Streamlit would drop the file when another tab is opened.
+    # Always there, so that the uploader still shows its file after a look at another tab.
     with file:
-        problem_upload("explore", partial(_adopt, space))
+        in_use = st.session_state.get("uploaded-names") == space.experiment.problem.names
+        problem_upload("explore", partial(_adopt, space), in_use)
     if draft := space.drafts.get("text"):
         _refusal(draft)
     reading = space.experiment.reading
     st.caption(plain(("Still shown: " if draft else "") + reading.interpretation))
-    for note in reading.notes:
-        st.caption(f":material/info: {plain(note)}")
+    show_notes(reading.notes)
 
 
 def _text(space: Workspace) -> None:
@@ -61,3 +63,4 @@ def _adopt(space: Workspace, reading: Reading, name: str, is_table: bool) -> Non
         problem = problem.with_p(old.p)
     changed = space.experiment.with_problem(problem)
     space.edit("upload", None, lambda experiment: changed)
+    st.session_state["uploaded-names"] = changed.problem.names

@@ -19,10 +19,6 @@ def workspace() -> Workspace:
     return space
 
 
-def is_presenting() -> bool:
-    return bool(st.session_state.get("presenting"))
-
-
 def bound(
     space: Workspace,
     key: str,

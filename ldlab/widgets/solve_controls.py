@@ -1,21 +1,24 @@
 """The Solve page's settings, and the buttons that start and cancel its job."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import streamlit as st
 
 from ldlab import hosting
 from ldlab.jobs import Job
+from ldlab.typed import as_typed, read_iterations, read_seconds, read_tolerance
+from ldlab.widgets.address import kept_choice, kept_text
+from ldlab.widgets.fields import option_field, option_text
 from ldlab.widgets.messages import plain
 from ldlab.widgets.sources import Source
 from solvers import ProblemError, methods
 from solvers.algorithms.table import method_named
-from solvers.arrays import as_number
 from solvers.diagnosis import Finding
+from solvers.method import Option
 
 # A solve this quick is shown finished, without a progress bar flashing by.
 _BLINK_SECONDS = 0.25
+_SECONDS = min(60.0, hosting.MAX_SECONDS)
 
 
 def current_job(source: Source | None) -> Job | None:
@@ -31,24 +34,24 @@ def current_job(source: Source | None) -> Job | None:
 def solve_controls(source: Source) -> None:
     problem, state = source.problem, st.session_state
     offered = ["auto", *methods(problem)]
-    if state.get("solve-method", "auto") not in offered:
-        state["solve-method"] = "auto"
-    kept: dict[str, Any] = {"persist_state": "session"}
-    method = st.selectbox("Method", offered, key="solve-method", **kept)
+    method = st.selectbox(
+        "Method", offered, **kept_choice("solve-method", "method", offered, "auto")
+    )
     with st.container(horizontal=True, gap="xsmall"):
-        for option in method_named(method).options if method != "auto" else ():
-            key = f"solve-{method}-{option.name}"
-            if option.choices:
-                st.selectbox(option.name, option.choices, key=key, help=option.help, **kept)
-            else:
-                st.text_input(option.name, key=key, placeholder="default", help=option.help, **kept)
+        typed = {option.name: _option(method, option) for option in _options(method)}
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
-        st.text_input("Tolerance", key="solve-tol", placeholder="1e-8", **kept)
-        st.text_input("Seconds", key="solve-seconds", placeholder=f"{_seconds(''):g}", **kept)
-        st.text_input("Iterations", key="solve-max_iter", placeholder="default", **kept)
+        tol, seconds, most = (
+            st.text_input(label, placeholder=default, **kept_text(f"solve-{name}", name))
+            for label, name, default in [
+                ("Tolerance", "tol", "1e-8"),
+                ("Seconds", "seconds", as_typed(_SECONDS)),
+                ("Iterations", "max_iter", "default"),
+            ]
+        )
+    refusal = st.empty()
     job = current_job(source)
     running = job is not None and not job.wait()
-    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+    with st.container(key="solving", horizontal=True, wrap=False, gap="xsmall"):
         started = st.button("Solve", type="primary", width="stretch", disabled=running)
         st.button(
             "Cancel", width="stretch", disabled=not running, on_click=job.cancel if job else None
@@ -56,9 +59,16 @@ def solve_controls(source: Source) -> None:
     # The page opens on a solved problem, not on an empty form.
     if state.pop("solve-again", "job" not in state and not source.file) or started:
         try:
-            job = Job(problem, _seconds(state["solve-seconds"]), **_arguments(method))
+            job = Job(
+                problem,
+                read_seconds(seconds, _SECONDS, hosting.MAX_SECONDS),
+                method=method,
+                tol=read_tolerance(tol),
+                max_iter=read_iterations(most),
+                **{name: text.strip() for name, text in typed.items() if text.strip()},
+            )
         except ProblemError as error:
-            st.error(plain(str(error)))
+            refusal.error(plain(str(error)))
             return
         state["job"] = (source.key, _ending_with_session(id(job), job))
         job.wait(_BLINK_SECONDS)
@@ -70,13 +80,13 @@ def apply_advice(finding: Finding) -> None:
     remedy, state = finding.remedy, st.session_state
     assert remedy is not None
     state["solve-method"] = remedy.method
-    for option in method_named(remedy.method).options if remedy.method != "auto" else ():
-        value = remedy.options.get(option.name, option.default if option.choices else "")
-        state[f"solve-{remedy.method}-{option.name}"] = str(value)
+    for option in _options(remedy.method):
+        text = option_text(option, remedy.options.get(option.name))
+        state[f"solve-{remedy.method}-{option.name}"] = text
     seconds = remedy.time_limit and min(remedy.time_limit, hosting.MAX_SECONDS)
     for name, limit in {"tol": remedy.tol, "max_iter": remedy.max_iter, "seconds": seconds}.items():
         if limit:
-            state[f"solve-{name}"] = f"{limit:.12g}"
+            state[f"solve-{name}"] = as_typed(limit)
     state["solve-again"] = True
 
 
@@ -86,20 +96,12 @@ def _ending_with_session(key: int, _job: Job) -> Job:
     return _job
 
 
-def _seconds(typed: str) -> float:
-    seconds = as_number("The time limit", typed.strip() or min(60, hosting.MAX_SECONDS))
-    if not 0 < seconds <= hosting.MAX_SECONDS:
-        raise ProblemError(
-            f"On this server the time limit is above 0 and at most {hosting.MAX_SECONDS:g} s."
-        )
-    return seconds
+def _options(method: str) -> tuple[Option, ...]:
+    return () if method == "auto" else method_named(method).options
 
 
-def _arguments(method: str) -> dict[str, Any]:
-    state = st.session_state
-    names = [option.name for option in method_named(method).options] if method != "auto" else []
-    typed = {name: state[f"solve-{method}-{name}"] for name in names}
-    typed["max_iter"] = state["solve-max_iter"]
-    given = {name: text.strip() for name, text in typed.items() if text.strip()}
-    tol = as_number("The tolerance", state["solve-tol"].strip() or 1e-8)
-    return {"method": method, "tol": tol, **given}
+def _option(method: str, option: Option) -> str:
+    key, name = f"solve-{method}-{option.name}", f"{method}.{option.name}"
+    if option.choices:
+        return str(option_field(option, **kept_choice(key, name, option.choices, option.default)))
+    return str(option_field(option, **kept_text(key, name)))

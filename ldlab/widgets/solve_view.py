@@ -14,13 +14,14 @@ from ldlab.jobs import Job
 from ldlab.player.story import VERDICTS
 from ldlab.widgets.downloads import download
 from ldlab.widgets.messages import plain
+from ldlab.widgets.tables import table
 from ldlab.wording import number_text
 from solvers import Result, Status, Step
 from solvers.formats.reading import counted
 from solvers.step import Ray
 
 _CHART_PIXELS = 270
-_MOST_LISTED = 500
+_MOST_LISTED, _ROWS_SHOWN = 500, 6
 _MOST_RESIDUAL_BARS = 200
 
 
@@ -53,13 +54,17 @@ def _convergence(steps: list[Step] | tuple[Step, ...]) -> charts.Spec:
     infeasibility = np.array([step.infeasibility for step in steps])
     if infeasibility.any():
         curves["infeasibility"] = (iterations, infeasibility)
+    elif np.isfinite(curves["gap"][1]).sum() < min(len(steps), 2):
+        # Some methods have no bound until they end.
+        objectives = np.array([step.objective for step in steps])
+        return charts.lines({"objective": (iterations, objectives)}, "iteration")
     return charts.log_lines(curves, "iteration")
 
 
 def verdict(result: Result) -> None:
     word = "Cancelled" if result.interrupted else VERDICTS[result.status]
     headline = f"**{word}** after {counted(result.iterations, 'iteration')}"
-    headline += f" of {plain(result.method)}, in {result.seconds:.3g} s."
+    headline += f" of {plain(result.method)}, in {result.seconds:.3g}\u00a0s."
     if math.isfinite(result.objective):
         which = "The objective is" if result.status.is_verdict else "The best point has objective"
         headline += f" {which} **{number_text(result.objective, 10)}**."
@@ -82,9 +87,9 @@ def plots(result: Result) -> None:
         panels["Direction"] = charts.bars(proof.direction, names, "variable", "rate")
     elif result.status != Status.INFEASIBLE and (found := report.residuals(result)):
         name, values = found
-        if len(values) > _MOST_RESIDUAL_BARS:
+        if values.any() and len(values) > _MOST_RESIDUAL_BARS:
             panels[f"{name.title()}s"] = charts.histogram(values, name, "rows")
-        else:
+        elif values.any():
             rows = report.residual_row_names(result.problem, len(values))
             panels[f"{name.title()}s"] = charts.bars(values, rows, "row", name)
     for column, (title, spec) in zip(st.columns(len(panels)), panels.items(), strict=True):
@@ -99,26 +104,33 @@ def tables(result: Result) -> None:
         frame = pd.DataFrame(rows, columns=["constraint", "kind", "slack", "multiplier"])
         if conflict:
             frame = frame.drop(columns="slack").rename(columns={"multiplier": "weight"})
-            title = f"**The conflict**: {counted(count, 'constraint')}, each written with ≤ or ="
-        else:
-            title = f"**{counted(count, 'binding constraint')}**, with the objective's rate of"
-            title += " improvement as each is loosened"
+        elif result.status == Status.UNBOUNDED:
+            frame = frame.drop(columns="multiplier")
         cut = f" (the largest {len(rows)})" if count > len(rows) else ""
-        wide.markdown(title + cut)
-        _table(wide, frame)
+        wide.markdown(_title(result, rows, count) + cut)
+        with wide:
+            table(frame, _ROWS_SHOWN, "%.7g")
     elif narrow:
         wide.markdown("**No constraint binds** at this point.")
     if narrow:
         narrow.markdown("**Variables**" + " (the first 500)" * (result.problem.n > _MOST_LISTED))
         names, x = result.problem.names[:_MOST_LISTED], result.x[:_MOST_LISTED]
-        _table(narrow, pd.DataFrame({"variable": names, "value": x}))
+        with narrow:
+            table({"variable": names, "value": x}, _ROWS_SHOWN, "%.7g")
 
 
-def _table(place: st.delta_generator.DeltaGenerator, frame: pd.DataFrame) -> None:
-    numbers = frame.select_dtypes("number").columns
-    formats = {name: st.column_config.NumberColumn(format="%.7g") for name in numbers}
-    height = 37 + 28 * min(len(frame), 6)
-    place.dataframe(frame, hide_index=True, column_config=formats, row_height=28, height=height)
+def _title(result: Result, rows: list[report.Constraint], count: int) -> str:
+    if result.status == Status.INFEASIBLE:
+        return (
+            f"**The conflict**: {counted(count, 'constraint')}, with any ≥ first negated into a ≤"
+        )
+    title = f"**{counted(count, 'binding constraint')}**"
+    if result.status == Status.UNBOUNDED:
+        return title
+    if result.status != Status.OPTIMAL:
+        return f"{title} at this point, with the best multipliers so far"
+    title += ", with the objective's rate of improvement as each is loosened"
+    return title + ", or an equation's right side raised" * any(r.kind == "equation" for r in rows)
 
 
 def result_downloads(result: Result) -> None:

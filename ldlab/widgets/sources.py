@@ -7,6 +7,7 @@ from uuid import uuid4
 import streamlit as st
 
 from ldlab import hosting
+from ldlab.widgets.address import kept_choice, kept_count, kept_text
 from ldlab.widgets.messages import plain
 from ldlab.widgets.session import workspace
 from ldlab.widgets.upload import problem_upload
@@ -27,20 +28,14 @@ class Source:
     key: Hashable
     """Equal exactly when the problem is the same."""
     file: str = ""
-    """Streamlit empties the uploader when the page changes, so the page has to name the file."""
+    """The name of the file that it came from, if it did."""
 
 
 def problem_source(page: str, default: str) -> Source | None:
     """The inputs that choose a problem. The file and the generator are shared between pages."""
-    origin = st.segmented_control(
-        "Problem",
-        [EXPLORE, UPLOAD, GENERATE],
-        default=default,
-        required=True,
-        key=f"{page}-origin",
-        width="stretch",
-        persist_state="session",
-    )
+    origins = [EXPLORE, UPLOAD, GENERATE]
+    choosing = kept_choice(f"{page}-origin", "from", origins, default, "default")
+    origin = st.segmented_control("Problem", origins, required=True, width="stretch", **choosing)
     try:
         if origin == EXPLORE:
             experiment = workspace().experiment
@@ -61,18 +56,19 @@ def _uploaded() -> Source | None:
         st.session_state.uploaded = Source(reading.problem, uuid4().hex, name)
 
     if not problem_upload("full-size", adopt):
-        # The last good file must not pass for the one that was just refused.
+        # The last good file must not pass for the one that was refused or taken away.
         st.session_state.pop("uploaded", None)
     return st.session_state.get("uploaded")
 
 
 def _generated() -> Source:
-    title = st.selectbox("Kind", list(GENERATORS), key="generator", persist_state="session")
+    titles = list(GENERATORS)
+    title = st.selectbox("Kind", titles, **kept_choice("generator", "kind", titles, titles[0]))
     generator = GENERATORS[title]
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         rows, columns, seed = (
             st.number_input(
-                label, least, 10**8, default, key=f"{title}-{label}", persist_state="session"
+                label, **kept_count(f"{title}-{label}", label.lower(), range(least, 10**8), default)
             )
             for label, least, default in [
                 ("Rows", 1, generator.rows),
@@ -103,12 +99,8 @@ def _under_p(source: Source) -> Source:
     problem = source.problem
     if not isinstance(problem, Fit | MinNorm):
         return source
-    typed = st.text_input(
-        "p",
-        key="full-size-p",
-        placeholder=f"{problem.p:g}, or any from 1 to inf",
-        persist_state="session",
-    )
+    hint = f"{problem.p:g}, or any from 1 to inf"
+    typed = st.text_input("p", placeholder=hint, **kept_text("full-size-p", "p"))
     if not typed.strip():
         return source
     problem = problem.with_p(typed.strip())

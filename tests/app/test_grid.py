@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import solvers
-from ldlab.grid import Grid
+from ldlab.grid import Grid, read_sign
 from solvers.formats import parse_matrix, to_text
 
 
@@ -30,6 +30,18 @@ def test_pastes():
     assert pasted("min x^2 + y^2", "[2 1; 1 4]", "P")[0] == "minimize x^2 + x*y + 2y^2"
     with pytest.raises(solvers.ProblemError, match="b must be 2 numbers, but this is 1 × 3"):
         pasted(lp, "1 2 3", "b")
+
+
+def test_a_sign_is_read_as_typed_or_refused():
+    grid = Grid.of(solvers.parse("max x + y\nx + 2y <= 4"))
+
+    def under(sign):
+        rows = [grid.relations[0]._replace(sign=read_sign(sign))]
+        return to_text(replace(grid, relations=rows).to_problem()).splitlines()[1]
+
+    assert [under(" >= "), under("=="), under("≤")] == ["x + 2y >= 4", "x + 2y = 4", "x + 2y <= 4"]
+    with pytest.raises(solvers.ProblemError, match="Row 1: the sign must be"):
+        under("7")
 
 
 def test_an_empty_cell_is_named():

@@ -49,7 +49,8 @@ class Mount {
     if (before && Object.keys({ ...before, ...data }).every((name) => before[name] === data[name])) return;
     const run = { ...JSON.parse(data.run), ...data };
     const left = shared.places.get(this.key);
-    if (!before && left && left.cue === data.cue) run.step = left.step;
+    const origin = left?.cue === data.cue ? left : [...shared.places.values()].find(({ cue }) => data.cue?.startsWith(`${cue}/`));
+    if (!before && origin) run.step = origin.step;
     await this.player.load(run);
   }
 
@@ -69,9 +70,8 @@ class Mount {
     this.place = { view, step };
     shared.places.set(this.key, { cue: this.loaded.cue, step });
     if (!("link" in this.data)) return;
-    const opening = view === this.player.run.views[0]?.name;
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => keepAddress({ view: opening ? null : view, step: step || null }), ADDRESS_MILLISECONDS);
+    this.timer = setTimeout(() => keepAddress({ view: view ?? null, step: step || null }), ADDRESS_MILLISECONDS);
   }
 
   link() {

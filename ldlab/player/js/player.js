@@ -12,10 +12,16 @@ const LARGE = 1.3;
 // Type and lines grow with a player that is wider and higher than this.
 const PLAIN_SIZE = [1180, 780];
 const LEAST_HEIGHT = 460;
-// Keys typed into these are not for the player.
-const TAKES_KEYS = "textarea, select, canvas, [contenteditable], [role=slider], [role=dialog], [role=tab], " +
-  "[role=listbox], [role=menu], [role=radio], input:not([type=checkbox])";
-const TAKES_SPACE = "button, a, summary, input[type=checkbox]";
+// Keys typed into these are not for the player. A list that is closed has no use for them.
+const TAKES_KEYS = "textarea, select, canvas, [contenteditable], [role=slider], [role=dialog], [role=listbox], " +
+  "[role=menu], input:not([type=checkbox], [role=combobox][aria-expanded=false])";
+// These keep their keys for someone who came to them by keyboard, but not after a click.
+const TAKES_ARROWS = "[role=tab], [role=radio]";
+const TAKES_SPACE = `${TAKES_ARROWS}, button, a, summary, input[type=checkbox]`;
+
+let pointing = false;
+document.addEventListener("pointerdown", () => (pointing = true), true);
+document.addEventListener("keydown", (event) => (pointing &&= event.key !== "Tab"), true);
 
 export class Player {
   /**
@@ -65,7 +71,12 @@ export class Player {
   watch() {
     this.stop = new AbortController();
     const { signal } = this.stop;
-    document.addEventListener("keydown", (event) => this.press(event), { signal });
+    document.addEventListener("keydown", (event) => this.press(event), { signal, capture: true });
+    // A button pressed straight after typing is meant for the run that the typing brings.
+    document.addEventListener("pointerdown", ({ target }) => {
+      const typing = document.activeElement?.matches("textarea");
+      this.awaited = typing && this.transport.element.contains(target) ? target.closest("button") : null;
+    }, { signal, capture: true });
     window.addEventListener("resize", () => this.fit(), { signal });
     document.fonts.addEventListener("loadingdone", () => this.refresh("side"), { signal });
     const sizes = new ResizeObserver(() => this.resized() && this.refresh("side"));
@@ -82,9 +93,14 @@ export class Player {
 
   press(event) {
     const { target, key } = event;
-    const taken = target !== this.transport.scrubber && target.closest?.(key === " " ? `${TAKES_KEYS}, ${TAKES_SPACE}` : TAKES_KEYS);
+    const takers = [TAKES_KEYS];
+    if (!pointing) takers.push(key === " " ? TAKES_SPACE : TAKES_ARROWS);
+    if (key.startsWith("Arrow")) takers.push("[data-handle]");
+    const taken = target !== this.transport.scrubber && target.closest?.(takers.join());
     if (taken || event.altKey || event.ctrlKey || event.metaKey || !this.root.isConnected) return;
-    if (this.transport.press(key)) event.preventDefault();
+    if (!this.transport.press(key)) return;
+    event.preventDefault();
+    event.stopPropagation();
   }
 
   /**
@@ -113,7 +129,10 @@ export class Player {
     this.noteThinning();
     this.fit();
     const named = (name) => run.views.find((view) => view.name === name);
-    return this.choose((named(run.view) ?? run.views[0])?.name);
+    const drawn = this.choose((named(run.view) ?? run.views[0])?.name);
+    if (fresh && !this.awaited?.matches(":active")) this.awaited?.click();
+    if (fresh) this.awaited = null;
+    return drawn;
   }
 
   /** Take the height that was asked for, or what is left of the window. */

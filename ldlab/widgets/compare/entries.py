@@ -1,19 +1,19 @@
 """Choosing who races, and within what limits."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from ldlab.compare.bench import MOST_RUNS, MOST_SECONDS, Bench, Entry, Limits
-from ldlab.experiment import as_options, read_start
+from ldlab.compare.bench import MOST_RUNS, Bench, Entry
+from ldlab.experiment import as_options
+from ldlab.typed import as_typed, read_start
+from ldlab.widgets.fields import option_field, option_text
 from ldlab.widgets.messages import plain
 from ldlab.widgets.session import show
 from solvers import ProblemError, methods
 from solvers.algorithms.table import method_named
-from solvers.arrays import as_number
-from solvers.driver import checked_tol
 from solvers.method import Option
 
 _FIELD_PIXELS = 260
@@ -66,9 +66,9 @@ def _settings(bench: Bench, entry: Entry) -> None:
         for option in method.options:
             _option(bench, entry, option)
         if method.takes_start:
-            value = ", ".join(f"{entry:.12g}" for entry in entry.start or ())
             key = f"start-{entry.key}"
-            st.text_input("Start", value, placeholder="the method's own", **_applied(key, start))
+            typing = _applied(key, as_typed(entry.start), start)
+            st.text_input("Start", placeholder="the method's own", **typing)
             _refusal(key)
 
 
@@ -79,53 +79,24 @@ def _option(bench: Bench, entry: Entry, option: Option) -> None:
         bench.change(entry.key, options=as_options(options))
 
     key, value = f"option-{entry.key}-{option.name}", dict(entry.options).get(option.name)
-    common: dict[str, Any] = _applied(key, change) | {"help": option.help or None}
-    if option.choices:
-        chosen = option.choices.index(str(value or option.default))
-        st.selectbox(plain(option.name), option.choices, chosen, **common)
-    else:
-        default = "automatic" if option.default is None else f"{option.default:g}"
-        typed = "" if value is None else f"{value:.12g}"
-        st.text_input(plain(option.name), typed, placeholder=default, **common)
+    option_field(option, **_applied(key, option_text(option, value), change))
     _refusal(key)
 
 
 def limit_inputs(bench: Bench) -> None:
-    limits = bench.limits
-    fields = [
-        ("Tolerance", "tol", f"{limits.tol:g}".replace("e-0", "e-"), checked_tol),
-        ("Seconds each", "time_limit", f"{limits.time_limit:g}", _seconds),
-        ("Iterations", "max_iter", "" if limits.max_iter is None else str(limits.max_iter), _count),
-    ]
+    labels = {"tol": "Tolerance", "time_limit": "Seconds each", "max_iter": "Iterations"}
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
-        for label, name, value, read in fields:
-
-            def change(typed: str, name: str = name, read: Any = read) -> None:
-                limit = read(typed.strip()) if typed.strip() else getattr(Limits, name)
-                bench.limits = replace(bench.limits, **{name: limit})
-
-            show(f"limit-{name}", value)
-            st.text_input(label, placeholder="default", **_applied(f"limit-{name}", change))
-    for _, name, _, _ in fields:
+        for name, label in labels.items():
+            value = as_typed(getattr(bench.limits, name))
+            typing = _applied(f"limit-{name}", value, partial(bench.set_limit, name))
+            st.text_input(label, placeholder="default", **typing)
+    for name in labels:
         _refusal(f"limit-{name}")
 
 
-def _seconds(typed: str) -> float:
-    seconds = as_number("The time limit", typed)
-    if not 0 < seconds <= MOST_SECONDS:
-        raise ProblemError(f"The time limit must be above 0 and at most {MOST_SECONDS:g} s a run.")
-    return seconds
-
-
-def _count(typed: str) -> int:
-    count = as_number("The iteration limit", typed)
-    if count < 0 or count % 1:
-        raise ProblemError(f"The iteration limit must be a whole number, 0 or more, not {typed}.")
-    return int(count)
-
-
-def _applied(key: str, change: Callable[[str], None]) -> dict[str, Any]:
+def _applied(key: str, value: str, change: Callable[[str], None]) -> dict[str, Any]:
     """The arguments that make a widget apply what is entered, or remember why it cannot be."""
+    show(key, value)
 
     def changed() -> None:
         typed = st.session_state[key]

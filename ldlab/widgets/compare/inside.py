@@ -12,8 +12,10 @@ from ldlab.compare import plots
 from ldlab.compare.bench import Bench, Trial
 from ldlab.compare.drawings import run_drawing
 from ldlab.player.component import show_player
-from ldlab.widgets.compare.shared import chart_grid, finished_race, table
+from ldlab.widgets.address import kept_choice
+from ldlab.widgets.compare.shared import chart_grid, finished_race
 from ldlab.widgets.findings import show_findings
+from ldlab.widgets.tables import table
 from solvers.diagnosis import Finding
 
 _PLAYER_PIXELS = 530
@@ -38,9 +40,10 @@ def inside(bench: Bench, inputs: DeltaGenerator) -> None:
         return
     state = st.session_state
     cured = dict(zip((entry.key for entry in bench.entries), bench.labels, strict=True))
-    wanted = cured.get(state.pop("cured", None), state.get("inside-run"))
-    state["inside-run"] = wanted if wanted in trials else next(iter(trials))
-    label = inputs.selectbox("Run", list(trials), key="inside-run", persist_state="session")
+    if wanted := cured.get(state.pop("cured", None)):
+        state["inside-run"] = wanted
+    labels = list(trials)
+    label = inputs.selectbox("Run", labels, **kept_choice("inside-run", "run", labels, labels[0]))
     one_run(bench, trials[label], label, inputs, "inside")
 
 

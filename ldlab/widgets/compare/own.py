@@ -7,41 +7,25 @@ from ldlab.compare.bench import Bench, Trial
 from ldlab.export.tables import to_csv
 from ldlab.widgets.compare.inside import one_run
 from ldlab.widgets.downloads import download
-from ldlab.widgets.messages import plain
+from ldlab.widgets.fields import file_field
+from ldlab.widgets.messages import plain, show_notes
 from solvers.diagnosis import replay
 
 
 def own_iterates(bench: Bench, inputs: DeltaGenerator) -> None:
+    hint = "A CSV, a workbook or a matrix, with a column for each variable and the start first."
     with inputs:
-        _uploader(bench)
+        file = file_field("Iterates, one in a row", "iterates-file", hint)
+    bench.upload = (file.name, file.data) if file else None
     outcome = bench.uploaded()
     if isinstance(outcome, str):
         st.error(plain(outcome))
     elif outcome and bench.upload:
-        for note in outcome.notes:
-            inputs.caption(f":material/info: {plain(note)}")
+        with inputs:
+            show_notes(outcome.notes)
         one_run(bench, outcome, bench.upload[0], inputs, "own")
     else:
         _sample(bench, inputs)
-
-
-def _uploader(bench: Bench) -> None:
-    def take() -> None:
-        file = st.session_state["iterates-file"]
-        bench.upload = (file.name, file.getvalue()) if file else None
-
-    def forget() -> None:
-        bench.upload = None
-
-    file = st.file_uploader(
-        "Iterates, one in a row",
-        key="iterates-file",
-        help="A CSV, a workbook or a matrix, with a column for each variable and the start first.",
-        on_change=take,
-    )
-    # Streamlit empties the uploader when the page changes, but the file is still here.
-    if bench.upload and file is None:
-        st.button(plain(f"Forget {bench.upload[0]}"), on_click=forget, width="stretch")
 
 
 def _sample(bench: Bench, inputs: DeltaGenerator) -> None:

@@ -13,7 +13,8 @@ from ldlab.player.component import show_player
 from ldlab.player.story import VERDICTS
 from ldlab.widgets.compare.entries import entry_list, limit_inputs
 from ldlab.widgets.compare.inside import findings_of
-from ldlab.widgets.compare.shared import chart_grid, finished_race, table
+from ldlab.widgets.compare.shared import chart_grid, finished_race
+from ldlab.widgets.tables import table
 from solvers.diagnosis.comparisons import observed_rate
 from solvers.formats.names import distinct
 

@@ -1,25 +1,17 @@
 """What the parts of the Compare page have in common."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import pandas as pd
 import streamlit as st
 
 from ldlab import charts
 from ldlab.compare.bench import Bench, Trial
+from ldlab.widgets.address import asked_for, note
 from ldlab.widgets.messages import plain
 from ldlab.widgets.session import workspace
 from ldlab.widgets.sources import EXPLORE, Source
-
-_ROW_PIXELS = 28
-_FORMATS = {
-    "seconds": "%.3g",
-    "objective": "%.9g",
-    "gap": "%.1e",
-    "infeasibility": "%.1e",
-    "‖Δx‖": "%.1e",
-}
+from solvers import ProblemError
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -30,6 +22,12 @@ def bench_for(source: Source) -> Bench:
     experiment = workspace().experiment
     is_explored = st.session_state.get("compare-origin") == EXPLORE
     bench.turn_to(source.problem, source.key, experiment if is_explored else None)
+    if choices := asked_for("race"):
+        try:
+            bench.restore(choices)
+        except ProblemError as error:
+            st.warning(plain(str(error)))
+    note("race", bench.choices)
     return bench
 
 
@@ -71,21 +69,3 @@ def chart_grid(specs: Mapping[str, charts.Spec], across: int = 4, height: int = 
             if len(spec["encoding"]["color"]["scale"]["domain"]) == 1:
                 spec = charts.without_legend(spec)
             column.vega_lite_chart(charts.titled(spec, title), height=height)
-
-
-def table(rows: Any, most: int = 12, digits: str = "%.6g", **extras: Any) -> Any:
-    frame = pd.DataFrame(rows)
-    formats = {
-        name: st.column_config.NumberColumn(format=_FORMATS.get(name, digits))
-        for name in frame.select_dtypes("float").columns
-    }
-    height = 37 + _ROW_PIXELS * min(len(frame), most)
-    return st.dataframe(
-        frame,
-        hide_index=True,
-        column_config=formats,
-        row_height=_ROW_PIXELS,
-        height=height,
-        placeholder="–",
-        **extras,
-    )

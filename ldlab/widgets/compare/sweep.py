@@ -9,9 +9,11 @@ from ldlab.compare import sweeps
 from ldlab.compare.bench import Bench, Entry
 from ldlab.compare.papers import TABLES
 from ldlab.player.story import VERDICTS
+from ldlab.widgets.address import kept_choice, kept_text
 from ldlab.widgets.compare.entries import limit_inputs
-from ldlab.widgets.compare.shared import chart_grid, table, with_progress
+from ldlab.widgets.compare.shared import chart_grid, with_progress
 from ldlab.widgets.messages import plain
+from ldlab.widgets.tables import table
 from solvers import ProblemError, methods
 from solvers.diagnosis.comparisons import labels_of
 
@@ -23,7 +25,8 @@ def sweep(bench: Bench, inputs: DeltaGenerator) -> None:
     with inputs:
         entry, parameter, typed = _choices(bench)
         limit_inputs(bench)
-        paper = st.pills("Or a paper's table", list(TABLES), key="paper", persist_state="session")
+        choosing = kept_choice("paper", "table", list(TABLES), None, "default")
+        paper = st.pills("Or a paper's table", list(TABLES), **choosing)
     if paper:
         with st.spinner("Running the paper's cases"):
             found = TABLES[paper]()
@@ -46,30 +49,18 @@ def _choices(bench: Bench) -> tuple[Entry, str, str]:
         state["paper"] = None
 
     offered = methods(bench.problem)
-    if state.get("sweep-method") not in offered:
-        state["sweep-method"] = bench.entries[0].method
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
-        method = st.selectbox(
-            "Method", offered, key="sweep-method", on_change=leave_paper, persist_state="session"
-        )
+        choosing = kept_choice("sweep-method", "method", offered, bench.entries[0].method)
+        method = st.selectbox("Method", offered, on_change=leave_paper, **choosing)
         parameters = sweeps.parameters(bench.problem, method)
-        if state.get("sweep-parameter") not in parameters:
-            state["sweep-parameter"] = parameters[0]
-        parameter = st.selectbox(
-            "Parameter",
-            parameters,
-            key="sweep-parameter",
-            on_change=leave_paper,
-            persist_state="session",
-        )
+        choosing = kept_choice("sweep-parameter", "parameter", parameters, parameters[0])
+        parameter = st.selectbox("Parameter", parameters, on_change=leave_paper, **choosing)
     suggestion = sweeps.suggested(method, parameter)
     typed = st.text_input(
         "Values",
-        suggestion,
-        key=f"sweep-values-{parameter}-{suggestion}",
         help="Separate them by commas. “1 to 3” stands for nine evenly spaced values.",
         on_change=leave_paper,
-        persist_state="session",
+        **kept_text(f"sweep-values-{parameter}-{suggestion}", "values", suggestion),
     )
     raced = next((entry for entry in bench.entries if entry.method == method), Entry(method))
     options = tuple(pair for pair in raced.options if pair[0] != parameter)
