@@ -35,6 +35,7 @@ def _run(problem: MinNorm, settings: Settings, damping: float) -> Steps:
 
     first = Projection(latest.offset, latest.offset, latest.weights)
     for stage in ascend(first, project, problem.p, damping):
+        solved = settings.detailed and stage.phase in ("start", "project")
         yield Step(
             stage.iteration,
             stage.phase,
@@ -42,6 +43,7 @@ def _run(problem: MinNorm, settings: Settings, damping: float) -> Steps:
             Ascent.at(stage),
             rows.dual(np.asarray(stage.plane.weights)),
             check=stage.phase in ("start", "project"),
+            condition=rows.condition(latest.weights > 0) if solved else np.nan,
             lower_bound=stage.plane.level,
         )
     return shared.ROUNDING_REACHED

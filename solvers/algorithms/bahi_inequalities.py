@@ -40,6 +40,7 @@ def _run(problem: MinNorm, settings: Settings, damping: float) -> Steps:
     ascent = ConeAscent(*lifted(rows.G, rows.h / scale), np.full(len(rows.h), True))
     for stage in ascent.stages(conjugate(problem.p), damping):
         y = stage.plane.normal
+        solved = settings.detailed and stage.phase in ("start", "project")
         yield Step(
             stage.iteration,
             stage.phase,
@@ -47,6 +48,7 @@ def _run(problem: MinNorm, settings: Settings, damping: float) -> Steps:
             Ascent.at(stage),
             rows.dual(stage.found),
             check=stage.phase in ("start", "project"),
+            condition=ascent.least_squares.condition() if solved else np.nan,
         )
     return "The point cannot be shortened any further in double precision."
 

@@ -8,7 +8,7 @@ If r = 0, then G'u = 0 and h'u = −1, so u proves that there is no such point. 
 Because ‖r‖² = 1/(1 + ‖x‖²), a distant x would leave nothing of r but rounding. So h is divided
 by a length near ‖x‖, which is raised whenever x outgrows it.
 
-Lawson and Hanson, "Solving Least Squares Problems", 1974.
+After Lawson and Hanson (1974).
 """
 
 from collections import deque
@@ -17,7 +17,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Array, dense
+from solvers.arrays import Array, Mask, dense
 from solvers.constraints import Constraints, Dual
 from solvers.linalg.active_set import ActiveSet, Move
 from solvers.linalg.least_squares import column_scales
@@ -59,6 +59,10 @@ class HalfSpaces:
         """The constraints' own multipliers, from one weight for each row of G."""
         of_inequalities, pairs = np.split(weights / self._lengths, [self._inequalities])
         return self.constraints.dual(of_inequalities, np.subtract(*pairs.reshape(2, -1)))
+
+    def condition(self, tight: Mask) -> float:
+        """The condition number of the rows onto which a point is projected."""
+        return float(np.linalg.cond(self.G[tight])) if tight.any() else 1.0
 
     def farkas(self, weights: Array) -> Farkas:
         dual = self.dual(weights)

@@ -138,3 +138,16 @@ def test_a_generator_cannot_claim_an_optimum_or_yield_the_wrong_shape():
     register("lazy")(lambda problem, x: [[1, 2, 3]])
     with pytest.raises(ProblemError, match="3 numbers in iteration 1"):
         solve(SQUARES, "lazy")
+
+
+@pytest.mark.parametrize(
+    ("example", "method"),
+    [
+        ("least-norm-equations", "bahi-equalities"),
+        ("least-norm", "bahi-inequalities"),
+        ("least-norm-solution", "ketabchi-moosaei"),
+    ],
+)
+def test_a_method_that_solves_systems_records_their_conditioning(example, method):
+    condition = History(solvers.solve(solvers.example(example), method, record=True)).condition
+    assert np.nanmin(condition) >= 1 and np.nanmax(condition) < 1e8

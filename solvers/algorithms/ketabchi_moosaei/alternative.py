@@ -31,6 +31,7 @@ _MOST_NEWTON_STEPS = 100
 _RIDGE = 1e-12
 # A Newton step that promises less than this share of g̃ is not worth taking.
 _CONVERGED = 1e-15
+_MOST_FOR_CONDITION = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,16 @@ class Alternative:
                 return
             y = y + length * direction
             yield y, length
+
+    def condition(self, y: Array, mu: float) -> float:
+        """The condition number of the Hessian within its rank; the rest is only the ridge."""
+        if not 0 < len(y) <= _MOST_FOR_CONDITION:
+            return np.nan
+        hessian = self.derivatives(y, mu)[1]
+        scale = np.sqrt(1 + hessian.diagonal())
+        rank = np.count_nonzero(np.linalg.eigvalsh(hessian / np.outer(scale, scale)) > _RIDGE)
+        values = np.linalg.eigvalsh(hessian)
+        return float(values[-1] / values[-rank]) if rank and values[-rank] > 0 else np.nan
 
     def face_point(self, y: Array) -> Array:
         """The shortest point on which the rows and bounds that y shows as active are tight."""
