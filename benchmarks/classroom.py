@@ -28,8 +28,12 @@ from ldlab import links, runs
 from ldlab.experiment import Experiment
 from tests.browser.harness import App, Server, launch, serving
 
-# Small enough to fill in the first third of the rounds, and to end within a few minutes.
-_CACHE_MB, _SOLVE_SECONDS = 8, 10
+# So small a cache is full after two or three rounds.
+_CACHE_MB_EACH = 0.25
+# About a third of what one problem's run and drawing take.
+_LEAK_MB_EACH = 0.05
+_LEAST_PROBLEMS = 200
+_SOLVE_SECONDS = 10
 _PATIENCE_MILLISECONDS = 120_000
 _METHODS = ("bahi", "cutting-plane", "projective")
 _LEAST_EDITS = 12
@@ -119,10 +123,14 @@ def memory_rounds(students: list[Student], server: Server, rounds: int) -> list[
         sizes.append(process.memory_info().rss / 2**20)
         cells = count, (count + 1) * len(students), f"{sizes[-1]:.0f} MiB", *spread(times)
         print(table_row(*cells), flush=True)
-    third = rounds // 3
-    early, late = sizes[third] - sizes[0], sizes[-1] - sizes[-1 - third]
-    print(f"\nMemory grew by {early:.1f} MiB in the first third and {late:.1f} MiB in the last.\n")
-    return ["The server's memory does not level off."] * (late > max(early / 3, 0.02 * sizes[0]))
+    # A leak shows in every round. A single round may also set a new high, with a longer run.
+    growth = statistics.median(np.diff(sizes[rounds // 2 :]))
+    print(f"\nIn the later half, the median round changed the memory by {growth:+.1f} MiB.\n")
+    if len(students) * rounds < _LEAST_PROBLEMS:
+        print("These are too few problems to fill the caches, so memory is not judged.\n")
+        return []
+    leaks = growth > _LEAK_MB_EACH * len(students)
+    return ["The server's memory does not level off."] if leaks else []
 
 
 def start_on_explore(app: App, attempt: int) -> Callable[[], bool]:
@@ -185,13 +193,18 @@ def main() -> int:
     options = parser.parse_args()
     if options.students < 2 or options.rounds < 3:
         parser.error("it takes at least 2 students and 3 rounds")
-    limits = {"LDLAB_CACHE_MB": str(_CACHE_MB), "LDLAB_MAX_SECONDS": str(_SOLVE_SECONDS)}
+    cache = _CACHE_MB_EACH * options.students
+    limits = {"LDLAB_CACHE_MB": f"{cache:g}", "LDLAB_MAX_SECONDS": str(_SOLVE_SECONDS)}
     with serving(env=limits) as server, sync_playwright() as playwright:
         browser = launch(playwright)
         given = " and ".join(f"{name}={value}" for name, value in limits.items())
         print(f"{setting(browser)}{options.students} windows, with {given}.\n", flush=True)
-        students = [Student(browser, server.url, number) for number in range(options.students)]
-        faults = memory_rounds(students, server, options.rounds) + long_solves(students)
+        try:
+            students = [Student(browser, server.url, seat) for seat in range(options.students)]
+            faults = memory_rounds(students, server, options.rounds) + long_solves(students)
+        except Exception as error:
+            error.add_note(f"The server's log:\n{server.log()}")
+            raise
         faults += [fault for student in students for fault in student.faults]
         if re.search("Traceback|Error", server.log()):
             faults.append(f"The server logged an error:\n{server.log()}")
