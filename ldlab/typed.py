@@ -31,7 +31,10 @@ def read_iterations(typed: str) -> int | None:
 def read_start(typed: str, n: int) -> tuple[float, ...] | None:
     if not typed.strip():
         return None
-    entries = parse_matrix(typed.strip().removeprefix("(").removesuffix(")")).ravel()
+    try:
+        entries = parse_matrix(typed.strip().removeprefix("(").removesuffix(")")).ravel()
+    except ProblemError as error:
+        raise ProblemError(f"The start must be numbers with commas between. {error}") from None
     return tuple(as_vector("The start", entries, n, f"there are {n} variables").tolist())
 
 

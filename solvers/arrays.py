@@ -59,8 +59,17 @@ def as_floats(name: str, value: Any) -> Array:
         raise ProblemError(f"{name} is not an array of numbers: {cause}.") from None
 
 
+def typed_number(text: str) -> float:
+    """A decimal or a fraction such as 1/3; NaN if it is neither."""
+    above, slash, below = text.replace("−", "-").partition("/")
+    try:
+        return float(above) / float(below) if slash else float(above)
+    except (ValueError, ZeroDivisionError):
+        return np.nan
+
+
 def as_number(name: str, value: Any) -> float:
-    array = as_floats(name, value)
+    array = as_floats(name, typed_number(value) if isinstance(value, str) else value)
     if array.size != 1 or not np.isfinite(array).all():
         raise ProblemError(f"{name} must be one finite number, not {value!r}.")
     return array.item()

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Array
+from solvers.arrays import Array, typed_number
 from solvers.errors import ProblemError
 
 
 def as_p(value: Any) -> float:
     """A checked exponent, from a number or a word such as "inf"."""
     try:
-        p = math.inf if value == "∞" else float(value)
+        p = math.inf if value == "∞" else typed_number(value) if "/" in str(value) else float(value)
     except (TypeError, ValueError, OverflowError):
         raise ProblemError(f"p must be a number from 1 to inf, not {value!r}.") from None
     if not p >= 1:

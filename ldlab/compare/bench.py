@@ -218,7 +218,8 @@ def _fitted(entry: Entry, problem: Problem) -> Entry:
 def _opening(problem: Problem, own: Experiment | None) -> list[Entry]:
     """Explore's run, then the papers' methods, and last the full-size ones as a yardstick."""
     entries = list(_explored(own, problem))
-    others = [name for name in methods(problem) if Entry(name) not in entries]
+    taken = [entry.method for entry in entries if not entry.options]
+    others = [name for name in methods(problem) if name not in taken]
     fast = [name for name in others if name in ("newton", "interior-point")]
     slow = [name for name in others if name not in fast]
     names = [*slow[: _OPENING_RUNS - len(entries) - len(fast)], *fast]

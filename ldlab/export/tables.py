@@ -28,8 +28,10 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 def iterations_csv(result: Result) -> str:
     """Every recorded step, one in a row."""
     numbers = ("objective", "lower_bound", "gap", "infeasibility")
+    side = "upper" if result.problem.maximize else "lower"
+    headings = [name.replace("lower", side) for name in numbers]
     return to_csv(
-        ["iteration", "phase", *numbers, *result.problem.names],
+        ["iteration", "phase", *headings, *result.problem.names],
         (
             [step.iteration, step.phase, *(getattr(step, name) for name in numbers), *step.x]
             for step in result.steps

@@ -69,4 +69,6 @@ def _in_full(finding: Finding) -> str:
 
 
 def _title(finding: Finding) -> str:
+    if finding.kind == "finite" and finding.warning:
+        return "Cut short"
     return finding.kind.replace("_", " ").capitalize()

@@ -1,5 +1,6 @@
 """Tables of numbers, as Compare and Solve show them."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -18,7 +19,7 @@ _FORMATS = {
 
 def table(rows: Any, most: int = 12, digits: str = "%.6g", **extras: Any) -> Any:
     """It scrolls past `most` rows."""
-    frame = pd.DataFrame(rows)
+    frame = pd.DataFrame(rows).replace([math.inf, -math.inf], math.nan)
     columns = {
         name: st.column_config.NumberColumn(format=_FORMATS.get(name, digits))
         for name in frame.select_dtypes("float").columns

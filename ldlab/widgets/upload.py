@@ -83,7 +83,7 @@ def _read_table(file: File, upload: _Upload) -> None:
         upload.how_read, upload.table, upload.choices, upload.notes = how, None, {}, ()
         upload.table = table = read_table(file.data, file.name, **how)
         others = [sheet for sheet in table.sheets if sheet != table.sheet]
-        upload.sheets = upload.sheets or (table.sheet, *others)
+        upload.sheets = upload.sheets or (table.sheet or "", *others)
 
 
 def _choice(label: str, options: dict[Any, str], key: str) -> Any:

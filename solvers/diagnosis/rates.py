@@ -49,7 +49,8 @@ def rates(history: History) -> list[Finding]:
     slow = _sublinear(errors)
     if slow is None:
         return [_linear(errors)]
-    return [slow, _linear(errors)] if _is_steady(errors) else [slow]
+    gave_way = slow.iterations[1] < errors.span[1] and _is_steady(errors)
+    return [slow, _linear(errors)] if gave_way else [slow]
 
 
 def _finite(history: History, errors: Errors | None = None) -> Finding:

@@ -59,3 +59,8 @@ def test_a_run_without_steps_cannot_be_shown():
 def test_thinning_keeps_both_ends_and_the_place_asked_for():
     kept = thinned([index // 4 for index in range(20_000)], 200, around=7000)
     assert len(kept) < 230 and {0, 1, 2, 7000, 7001, 7040, 19_999} <= set(kept)
+
+
+def test_the_bound_of_a_maximum_is_headed_upper():
+    result = solvers.solve(solvers.example("production"), record=True)
+    assert iterations_csv(result).startswith("iteration,phase,objective,upper_bound,gap")

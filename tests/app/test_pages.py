@@ -74,3 +74,8 @@ def test_a_wrong_entry_is_refused_and_stays(page, address):
         assert len(app.error) == 1 and labelled(app.text_input, label).value == "<b>"
         ran(labelled(app.text_input, label).input(before))
         assert not app.error
+
+
+def test_a_race_opens_without_two_runs_that_differ_only_in_their_start():
+    labels = opened("compare", example="production").session_state.bench.labels
+    assert labels == ["projective, from (1, 1)", "han", "simplex", "interior-point"]

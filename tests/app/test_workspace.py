@@ -56,6 +56,15 @@ def test_there_is_always_a_run_to_show():
     assert runs.outcome(replace(fit, method="gone")).notes[0].startswith("gone is not installed")
 
 
+def test_an_option_may_be_a_fraction_and_a_word_is_refused_plainly():
+    experiment = Experiment.of_example("irls-oscillation")
+    assert experiment.with_option("damping", "1/3").options == (("damping", 1 / 3),)
+    assert experiment.with_p("3/2").problem.p == 1.5
+    for wrong in ("abc", "1/0"):
+        with pytest.raises(solvers.ProblemError, match=f"one finite number, not '{wrong}'"):
+            experiment.with_option("damping", wrong)
+
+
 def test_a_large_problem_is_sent_to_the_solve_page():
     wide = " + ".join(f"x{j}" for j in range(300)) + " >= 1"
     with pytest.raises(solvers.ProblemError, match="Solve page"):

@@ -164,7 +164,7 @@ export class Solid {
     const { panel, theme } = this;
     const axis = (which) => ({
       range: [...this.ranges[which]], visible: Boolean(panel.axes[which]), nticks: 5, tickangle: 0, showspikes: false, showbackground: false,
-      title: { text: richPlotly(panel.axes[which]), font: { size: 14 * theme.zoom, color: theme.ink } },
+      title: { text: withoutEntities(richPlotly(panel.axes[which])), font: { size: 14 * theme.zoom, color: theme.ink } },
       gridcolor: theme.dark ? "#2c3442" : "#dfe4ea", zerolinecolor: theme.mist,
       exponentformat: Math.abs(Math.log10(Math.max(...this.ranges[which].map(Math.abs))) - 1) < 4 ? "none" : "e",
     });
@@ -175,6 +175,11 @@ export class Solid {
     };
     return { ...baseLayout(this.width, this.height, theme), margin: { l: 0, r: 0, t: 0, b: 0 }, scene };
   }
+}
+
+/** Plotly's 3D titles show an entity as it is written, so signs that look the same stand in. */
+function withoutEntities(text) {
+  return text.replaceAll("&#60;", "˂").replaceAll("&#62;", "˃").replaceAll("&#38;", "&");
 }
 
 /** The part of a segment inside a box of [low, high] ranges, or null (Liang and Barsky). */

@@ -19,7 +19,7 @@ from ldlab.widgets.tables import table
 from solvers.diagnosis import Finding
 
 _PLAYER_PIXELS = 530
-_RASTER_ROW_PIXELS = 18
+_RASTER_ROW_PIXELS = 20
 
 
 @dataclass
@@ -56,7 +56,7 @@ def one_run(bench: Bench, trial: Trial, label: str, inputs: DeltaGenerator, key:
     history = trial.history
     if raster := bench.kept(f"{key}-raster", trial.key, lambda: plots.activity(history)):
         spec, rows = raster
-        st.vega_lite_chart(spec, height=100 + _RASTER_ROW_PIXELS * rows)
+        st.vega_lite_chart(spec, height=115 + _RASTER_ROW_PIXELS * rows)
     measures = plots.convergence({label: history}, by_time=False, log_x=False)
     chart_grid(plots.inner_workings(history) | measures)
     if omitted := plots.omissions([history], measures):
