@@ -7,8 +7,8 @@ pushed onto a constraint that it breaks, and takes back a push that it no longer
 the feasible set only in the limit. When there is no such set, y settles into a cycle while λ
 grows, and what λ gains in one sweep proves the conflict.
 
-Hildreth, "A Quadratic Programming Procedure", 1957; the dual is (4.3) of Shariq, "Quadratic
-Minimization and Least Distance Programming", 1974.
+After Hildreth (1957); the dual is (4.3) of Shariq, "Quadratic Minimization and Least Distance
+Programming", 1974.
 """
 
 from dataclasses import dataclass

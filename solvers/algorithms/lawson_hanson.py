@@ -5,7 +5,7 @@ does the same to the multipliers of the constraints (`nearest_point`), so there 
 constraint and a retreat drops one: x stays outside the feasible set, and moves away from the
 origin until it arrives. A quadratic program is first made a least norm problem.
 
-Lawson and Hanson, "Solving Least Squares Problems", 1974.
+After Lawson and Hanson (1974).
 """
 
 import math

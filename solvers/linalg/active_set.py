@@ -10,7 +10,7 @@ reaches 0 and is held again. The method ends when w ≤ 0.
 The released columns are kept as QR, updated one column at a time. The factors and x outlive a
 solve, so a nearby right side usually costs one projection.
 
-Lawson and Hanson, "Solving Least Squares Problems", 1974.
+After Lawson and Hanson (1974).
 """
 
 from collections import deque

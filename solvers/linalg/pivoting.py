@@ -4,8 +4,7 @@ Each variable is either held on its floor or free. A pivot solves for the free o
 
 Block principal pivoting then exchanges every variable that is wrong: a free one below its floor,
 or a held one that would lower the objective by rising. On a well conditioned H that ends in a few
-pivots (Júdice and Pires, "A block principal pivoting algorithm for large-scale strictly monotone
-linear complementarity problems", 1994). On others it cycles.
+pivots (Júdice and Pires, 1994). On others it cycles.
 
 So once the number of wrong variables stops falling, a descent takes over, which stays above the
 floor. If the solution is not above it, d moves toward the solution along a path that bends at

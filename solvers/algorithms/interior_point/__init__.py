@@ -1,8 +1,6 @@
 """A primal-dual interior-point method for every kind of problem, dense or sparse.
 
-Mehrotra, "On the Implementation of a Primal-Dual Interior Point Method", 1992, with the extra
-correctors of Gondzio, "Multiple Centrality Corrections in a Primal-Dual Method for Linear
-Programming", 1996.
+After Mehrotra (1992), with the extra correctors of Gondzio (1996).
 """
 
 from solvers.algorithms.interior_point.listing import PHASES
@@ -13,7 +11,7 @@ from solvers.problems import KINDS
 METHOD = Method(
     name="interior-point",
     summary="Follow the central path through the inside of the region with Newton steps.",
-    source="Mehrotra, 1992",
+    source="Mehrotra (1992)",
     kinds=tuple(KINDS),
     run=run,
     phases=PHASES,

@@ -98,7 +98,9 @@ class Path:
     def start_inside(self) -> None:
         """Move the start onto the central path, if there is one."""
         start = self.here
-        if start.gap and not self.centre(3 * start.point.mu, 0.01):
+        found = not start.gap or self.centre(3 * start.point.mu, 0.01)
+        # Where there is none the point runs off, until rounding makes it seem central.
+        if not found or self.here.primal_size > 1e6 * start.primal_size:
             self.here = start
 
     def centre(self, mu: float, within: float) -> bool:

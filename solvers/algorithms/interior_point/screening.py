@@ -2,8 +2,8 @@
 
 At p = ∞ only the largest residuals matter. At p = 1 a residual whose sign is known enters
 linearly, so all the positive ones can be added up into one row and all the negative ones into
-another (Portnoy and Koenker, "The Gaussian Hare and the Laplacian Tortoise", 1997). Either
-smaller fit has an optimum no higher than the whole one's, and the same when the guess was right.
+another (Portnoy and Koenker, 1997). Either smaller fit has an optimum no higher than the whole
+one's, and the same when the guess was right.
 """
 
 import math
