@@ -24,8 +24,8 @@ def preferences(problem: Problem) -> tuple[str, ...]:
         return "han", _INTERIOR, "ketabchi-moosaei"
     if not isinstance(problem, Fit | MinNorm | QuadraticProgram):
         return _INTERIOR, "simplex"
-    is_sparse_fit = isinstance(problem, Fit) and sp.issparse(problem.A)
-    if is_sparse_fit and problem.p == 2 and len(problem.constraints.with_lower):
+    is_sparse_fit = isinstance(problem, Fit) and problem.p == 2 and sp.issparse(problem.A)
+    if is_sparse_fit and len(problem.constraints.with_lower):
         # Newton's method pivots too, so it would stall where block pivoting has.
         return "block-pivoting", _INTERIOR, "newton", "lawson-hanson"
     if _is_sparse(problem):

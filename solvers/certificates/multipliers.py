@@ -34,14 +34,17 @@ _NEARNESS = (1e-10, 1e-6, 1e-3, math.inf)
 
 
 def estimates(
-    objective: Objective, rows: Rows, position: Position, start: Dual, *, given: bool
+    objective: Objective, rows: Rows, position: Position, start: Dual, *, given: bool, last: bool
 ) -> Iterator[Dual]:
-    """Candidates for x. `start` is what was last judged, and `given` says a method offered it."""
+    """Candidates for x. `start` is what was last judged, and `given` says a method offered it.
+
+    The `last` attempt of a run may cost more than a repair, which can recur at every step.
+    """
     n = len(position.x)
     height = len(objective.b) if isinstance(objective, Residual) else 0
     most = _MOST_ENTRIES
     if len(rows.b):
-        most = MOST_ENTRIES_TO_REPAIR if given else _MOST_ENTRIES_WITH_ROWS
+        most = MOST_ENTRIES_TO_REPAIR if given and not last else _MOST_ENTRIES_WITH_ROWS
     if n * (n + height + len(rows.b)) > most:
         return
     for active in _active_sets(rows, position.x):

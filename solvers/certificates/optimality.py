@@ -72,7 +72,7 @@ class Certifier:
             best, promised = self._judge(position, dual or Dual())
             wanted = search or dual is None or promised <= self.tol
             if wanted and best.feasible and not best.holds:
-                best = self._improved(position, best, given=dual is not None)
+                best = self._improved(position, best, given=dual is not None, last=search)
             if isinstance(self.problem, Inequalities) and self.problem.least_norm:
                 best = self._with_least_norm(self.problem, best, dual, search)
         return best
@@ -96,10 +96,14 @@ class Certifier:
         size = self._size(value)
         return error / size if size > 0 and math.isfinite(error + size) else math.inf
 
-    def _improved(self, position: Position, best: Optimality, *, given: bool) -> Optimality:
+    def _improved(
+        self, position: Position, best: Optimality, *, given: bool, last: bool
+    ) -> Optimality:
         # An estimate that breaks down leaves the proof as it was.
         with suppress(np.linalg.LinAlgError, OutOfTimeError):
-            for dual in estimates(self.objective, self.rows, position, best.dual, given=given):
+            for dual in estimates(
+                self.objective, self.rows, position, best.dual, given=given, last=last
+            ):
                 other, _ = self._judge(position, dual)
                 if other.gap < best.gap:
                     best = other

@@ -120,3 +120,16 @@ def test_a_step_that_outlasts_the_time_limit_is_broken_off(monkeypatch):
     with deadline(0.0), pytest.raises(OutOfTimeError):
         check_deadline()
     check_deadline()
+
+
+def test_a_conflict_is_not_lost_in_the_rounding_of_a_distant_start():
+    problem = solvers.parse("min 0x; 4x - y - z <= -524282; 4x - y - z >= -524281; z <= -1")
+    assert solvers.solve(problem).status == "infeasible"
+
+
+def test_auto_leaves_pivots_that_crawl_along_a_sparse_chain():
+    n = 1600
+    rises = sp.diags_array([-np.ones(n - 1), np.ones(n - 1)], offsets=[0, 1], shape=(n - 1, n))
+    result = solvers.solve(solvers.Fit(rises, np.ones(n - 1), nonneg=True))
+    assert (result.status, result.method) == ("optimal", "interior-point")
+    assert np.diff(result.x) == pytest.approx(1, abs=1e-6)
