@@ -171,6 +171,14 @@ class App:
         expect(self.verdict).to_have_attribute("data-status", "optimal")
         return float(self.verdict.inner_text().split(":")[-1].replace("−", "-"))
 
+    def expect_objective(self, value, within=1e-6):
+        """A busy server may not even have begun by the time that the page seems still."""
+        deadline = time.monotonic() + PATIENCE / 1000
+        while abs((found := self.objective) - value) > within:
+            assert time.monotonic() < deadline, f"The objective is {found}, not {value}."
+            self.page.wait_for_timeout(50)
+        return self.settle()
+
     def hold(self, handle, by):
         """Take a handle and move it, without letting go."""
         box = self.page.locator(f"[data-handle='{handle}']").first.bounding_box()

@@ -12,8 +12,7 @@ def test_barrodale_and_youngs_tables(app):
     app.open()
     plot, balls = app.page.locator(".ldl-panel .ldl-plot").first, set()
     for p, norm in BARRODALE_YOUNG_NORMS.items():
-        app.enter("p", p)
-        assert app.objective == pytest.approx(norm, abs=1e-6)
+        app.enter("p", p).expect_objective(norm)
         balls.add(plot.evaluate(BALL))
     assert len(balls) == len(BARRODALE_YOUNG_NORMS)
 
@@ -44,13 +43,15 @@ def test_p_reaches_both_ends_and_the_method_comes_back(app):
 
 def test_an_error_keeps_the_text_and_the_picture(app):
     app.open()
-    app.type_problem("max 3x + 2y\nx + y <= 4\n0 <= x <= 3\ny >= 0")
-    assert app.objective == pytest.approx(11)
+    app.text.fill("max 3x + 2y\nx + y <= 4\n0 <= x <= 3\ny >= 0")
+    app.button("Last").click()
+    assert app.expect_objective(11).step > 0
     broken = "max 3x + 2y\nx + y <= 4\nx * y <= 3"
     app.type_problem(broken)
     expect(app.page.get_by_test_id("stAlert")).to_contain_text("Line 3, column")
     assert app.objective == pytest.approx(11)
-    app.choose("Method", "simplex")
+    app.choose("Method", "simplex").page.keyboard.press("ArrowRight")
+    app.expect_step(1)
     app.go_to("Solve").go_to("Explore")
     expect(app.text).to_have_value(broken)
     expect(app.page.locator(".ldl-method")).to_contain_text("simplex")
@@ -90,8 +91,10 @@ def test_a_table_is_refused_by_cell_and_its_names_stay_text(app):
     expect(app.page.get_by_text("4 equations in 2 variables")).to_be_visible()
     app.settle().switch_view("region")
     expect(app.page.locator(".ldl-panel .xtitle").first).to_have_text(name)
+    app.go_to("Lessons").go_to("Explore").tab("Upload")
+    expect(app.page.get_by_role("combobox", name="Response")).to_have_value("y")
     app.tab("Typeset")
-    expect(app.page.locator(".katex-html")).to_contain_text("<i>w</i>")
+    expect(app.page.locator(".katex-html").first).to_contain_text("<i>w</i>")
     assert app.page.get_by_test_id("stMain").locator("img, i, .katex-error").count() == 0
 
 
@@ -110,12 +113,14 @@ def test_the_grid_and_the_text_stay_in_step(app):
     app.page.get_by_text("≥", exact=True).last.click()
     app.button("Use it").click()
     app.settle().page.keyboard.press("Escape")
-    assert app.enter("p", 2).objective == pytest.approx(3)
+    app.enter("p", 2).expect_objective(3)
     assert "y + z >= 4" in app.tab("Type").text.input_value()
 
 
 def test_one_click_finds_the_compromise(app):
-    app.open().type_problem("x + y <= 1\nx + y >= 3")
+    app.open().choose("Example", "The nearest point in a p-norm")
+    app.type_problem("min 2-norm\nx + y <= 1\nx + y >= 3")
+    expect(app.text).to_be_focused()
     expect(app.verdict).to_have_attribute("data-status", "infeasible")
     app.button("Find the least-squares compromise").click()
     assert app.settle().objective == pytest.approx(2**0.5)

@@ -43,6 +43,11 @@ def test_predict_reveal_and_drag(app):
     assert fits(app.settle()) and not app.page.locator("[data-handle]").count()
 
     turn(app, "PageDown").to_end()
+    last = app.step
+    app.button("Open in Explore").click()
+    expect(app.text).to_be_visible()
+    assert app.settle().step == last
+    app.go_to("Lessons")
     turn(app, "PageDown")
     expect(words(app)).to_contain_text("The distance is 3.61")
     app.hold("constraint-ub-0", (-260, 0))
