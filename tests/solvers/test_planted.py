@@ -133,3 +133,8 @@ def test_auto_leaves_pivots_that_crawl_along_a_sparse_chain():
     result = solvers.solve(solvers.Fit(rises, np.ones(n - 1), nonneg=True))
     assert (result.status, result.method) == ("optimal", "interior-point")
     assert np.diff(result.x) == pytest.approx(1, abs=1e-6)
+
+
+def test_a_search_for_the_shortest_that_fails_still_returns_a_minimiser():
+    problem, _, optimum = planted.fit(None, "columns", 45)
+    assert solvers.solve(problem, "ketabchi-moosaei").objective == pytest.approx(optimum)

@@ -112,6 +112,8 @@ def _least_norm(
         if mu >= _HIGHEST_PENALTY:
             break
         mu = min(mu * growth, _HIGHEST_PENALTY)
+    # A minimiser that may not be the shortest is still the best answer there is.
+    yield replace(found, iteration=iteration, check=True)
     return "The penalty can rise no further in double precision."
 
 
