@@ -9,7 +9,7 @@ from tests.browser.harness import App, launch, serving
 
 def main() -> None:
     with serving() as server, sync_playwright() as playwright:
-        app = App(launch(playwright), server.url).open("/?example=kunzi&view=transformed&step=8")
+        app = App(launch(playwright), server.url).open("/?example=kunzi&view=cuts&step=8")
         app.page.screenshot(path=Path(__file__).with_name("explore.png"))
 
 

@@ -25,7 +25,8 @@ WALK = """async (json) => {
       step: Number(player.root.dataset.step),
       lit: document.querySelectorAll(".ldl-listing [aria-current]").length,
       sentence: document.querySelector(".ldl-sentence").textContent,
-      traces: [...document.querySelectorAll(".ldl-panel .ldl-plot")].map((p) => p.figure.data.length),
+      traces: [...document.querySelectorAll(".ldl-panel .ldl-plot")]
+        .map((plot) => plot.figure.data.length),
     });
   }
   return seen;
