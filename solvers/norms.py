@@ -16,7 +16,8 @@ from solvers.errors import ProblemError
 def as_p(value: Any) -> float:
     """A checked exponent, from a number or a word such as "inf"."""
     try:
-        p = math.inf if value == "∞" else typed_number(value) if "/" in str(value) else float(value)
+        is_fraction = isinstance(value, str) and "/" in value
+        p = math.inf if value == "∞" else typed_number(value) if is_fraction else float(value)
     except (TypeError, ValueError, OverflowError):
         raise ProblemError(f"p must be a number from 1 to inf, not {value!r}.") from None
     if not p >= 1:

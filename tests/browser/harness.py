@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 30_000
+_UNUSED = ("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "PreloadTopChromeWebUI")
 expect.set_options(timeout=PATIENCE)
 
 
@@ -25,7 +26,10 @@ def chromium():
 
 def launch(playwright):
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    return playwright.chromium.launch(executable_path=chromium(), args=quiet)
+    # Without a graphics card these only cost time. WebGL still renders, in software.
+    lean = ["--disable-gpu", "--disable-gpu-rasterization"]
+    lean.append(f"--disable-features={','.join(_UNUSED)},SpareRendererForSitePerProcess")
+    return playwright.chromium.launch(executable_path=chromium(), args=quiet + lean)
 
 
 @dataclass

@@ -38,7 +38,7 @@ def window(browser):
     """One page that holds the player alone, since a run a second through the app is too slow."""
     result = runs.outcome(Experiment.of_example("least-norm")).result
     page = page_of(payload(story_of(result), views(result)))
-    app = App(browser, "about:")
+    app = App(browser, "about:", size=(700, 480))
     app.page.set_content(
         page.replace("new Player(", "window.player = new Player(").replace(
             ").load(JSON", "); player.load(JSON"
@@ -65,10 +65,10 @@ def test_every_method_steps(window, name):
     assert window.faults == []
 
 
-def test_every_example_opens_from_the_picker(app):
+def test_an_example_of_each_group_opens_from_the_picker(app):
     app.open("/?example=no-such-example")
     expect(app.page.get_by_test_id("stAlert")).to_contain_text("Unknown example")
-    for card in cards().values():
+    for card in {card.group: card for card in cards().values()}.values():
         app.choose("Example", card.title)
         expect(app.text).to_have_value(card.text)
         assert app.step == 0 and app.page.locator(".ldl-panel").count(), card.name

@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -59,6 +60,11 @@ def test_the_dual_vector_attains_the_norm_in_any_units(v, p, unit):
 def test_bad_input_names_its_cause(make, cause):
     with pytest.raises(ProblemError, match=cause):
         make()
+
+
+def test_p_may_be_a_fraction():
+    typed = solvers.parse("minimize 3/2-norm; x + y >= 1")
+    assert Fit(A, B, "3/2").p == Fit(A, B, Fraction(3, 2)).p == typed.p == 1.5
 
 
 def test_a_problem_has_its_own_copy_of_the_data():

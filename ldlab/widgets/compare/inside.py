@@ -94,6 +94,7 @@ def _iteration_table(trial: Trial, place: _Place, key: str, rows: int) -> None:
     table(
         history.quantities | columns,
         rows,
+        file="iterations.csv",
         key=key,
         on_select=jump,
         selection_mode="single-cell",

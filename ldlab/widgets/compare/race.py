@@ -36,7 +36,7 @@ def race(bench: Bench, inputs: DeltaGenerator) -> None:
     drawing = bench.kept("race", (key, *trials), lambda: race_drawing(trials))
     if drawing:
         show_player("race-player", drawing, subject=key, cue=key, step=-1, height=_PLAYER_PIXELS)
-    table([_row(label, trial) for label, trial in trials.items()])
+    table([_row(label, trial) for label, trial in trials.items()], file="race.csv")
     _plots(trials, roomy=not drawing)
     with inputs:
         for label, trial in trials.items():

@@ -32,7 +32,7 @@ def sweep(bench: Bench, inputs: DeltaGenerator) -> None:
             found = TABLES[paper]()
         st.markdown(plain(found.caption))
         chart_grid(found.plots, height=_CHART_PIXELS)
-        table(found.rows, digits="%.9g")
+        table(found.rows, digits="%.9g", file="table.csv")
         return
     try:
         values = sweeps.parsed(typed, entry.method, parameter)
@@ -86,7 +86,7 @@ def _show(bench: Bench, entry: Entry, parameter: str, values: tuple[sweeps.Value
     points = [done[value] for value in values if not isinstance(done[value], str)]
     if points:
         chart_grid(sweeps.plots(points, parameter, bench.problem.names), height=_CHART_PIXELS)
-        table([_row(point, parameter, bench.problem.names) for point in points])
+        table([_row(point, parameter, bench.problem.names) for point in points], file="sweep.csv")
     for value in values:
         if isinstance(done[value], str):
             st.warning(plain(f"{name(value)}: {done[value]}"))
