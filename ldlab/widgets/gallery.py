@@ -44,6 +44,9 @@ def example_picker(space: Workspace) -> None:
             _gallery(space)
     if current:
         st.caption(plain(cards()[current].notice))
+    else:
+        # If what follows moved up a place, the text being typed would lose the focus.
+        st.empty()
 
 
 def _picked(space: Workspace, key: str) -> None:

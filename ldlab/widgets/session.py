@@ -57,6 +57,9 @@ def opened_popover(label: str) -> DeltaGenerator | None:
 def show_refusal(space: Workspace, field: str) -> None:
     if draft := space.drafts.get(field):
         st.error(plain(str(draft.error)))
+    else:
+        # The widgets that follow keep their places, and so the focus.
+        st.empty()
 
 
 def _last(key: str) -> str:
