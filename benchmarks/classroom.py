@@ -1,10 +1,10 @@
 """Put a class of Chromium windows on one server on loopback, and print Markdown tables.
 
-    python -m benchmarks.classroom [--students 30] [--rounds 8]
+    python -m benchmarks.classroom [--students 30] [--rounds 3]
 
 In each round everybody types a problem that the server has never seen, and steps through it.
 Then one of them starts long solves while the others go on. The exit code is 1 if anybody sees a
-wrong answer or another's problem, anything errors, memory keeps growing or a limit does not hold.
+wrong answer or another's problem, anything errors or a limit does not hold. soak.py judges memory.
 """
 
 import argparse
@@ -28,11 +28,6 @@ from ldlab import links, runs
 from ldlab.experiment import Experiment
 from tests.browser.harness import App, Server, launch, serving
 
-# So small a cache is full after two or three rounds.
-_CACHE_MB_EACH = 0.25
-# About a third of what one problem's run and drawing take.
-_LEAK_MB_EACH = 0.05
-_LEAST_PROBLEMS = 200
 _SOLVE_SECONDS = 10
 _PATIENCE_MILLISECONDS = 120_000
 _METHODS = ("bahi", "cutting-plane", "projective")
@@ -56,6 +51,10 @@ def problem_text(number: int, seed: int) -> str:
     return "\n".join([objective, *lines, f"{u}, {v} >= 0"])
 
 
+def first_experiment(number: int) -> Experiment:
+    return Experiment(problem_text(number, 0), _METHODS[number % len(_METHODS)])
+
+
 class Student(App):
     def __init__(self, browser: Browser, url: str, number: int) -> None:
         super().__init__(browser, url)
@@ -64,8 +63,7 @@ class Student(App):
         # Finding it by its role would cost the windows more than the edit does.
         self.text = self.page.locator(".st-key-text textarea")
         self.page.set_default_timeout(_PATIENCE_MILLISECONDS)
-        own = Experiment(self.typed, _METHODS[number % len(_METHODS)])
-        self.open(f"/?link={links.encoded(own)}")
+        self.open(f"/?link={links.encoded(first_experiment(number))}")
 
     def type_another(self) -> None:
         self.typed = problem_text(self.number, next(self.seeds))
@@ -112,8 +110,7 @@ def one_by_one(students: Iterator[Student], going: Callable[[], bool]) -> list[f
     return times
 
 
-def memory_rounds(students: list[Student], server: Server, rounds: int) -> list[str]:
-    """Print the server's memory after each round, and return what is wrong with it."""
+def rounds_together(students: list[Student], server: Server, rounds: int) -> None:
     process = psutil.Process(server.process.pid)
     sizes = [process.memory_info().rss / 2**20]
     print(table_head("Round", "Problems so far", "Server's memory", "All edit at once", "90th"))
@@ -123,14 +120,7 @@ def memory_rounds(students: list[Student], server: Server, rounds: int) -> list[
         sizes.append(process.memory_info().rss / 2**20)
         cells = count, (count + 1) * len(students), f"{sizes[-1]:.0f} MiB", *spread(times)
         print(table_row(*cells), flush=True)
-    # A leak shows in every round. A single round may also set a new high, with a longer run.
-    growth = statistics.median(np.diff(sizes[rounds // 2 :]))
-    print(f"\nIn the later half, the median round changed the memory by {growth:+.1f} MiB.\n")
-    if len(students) * rounds < _LEAST_PROBLEMS:
-        print("These are too few problems to fill the caches, so memory is not judged.\n")
-        return []
-    leaks = growth > _LEAK_MB_EACH * len(students)
-    return ["The server's memory does not level off."] if leaks else []
+    print()
 
 
 def start_on_explore(app: App, attempt: int) -> Callable[[], bool]:
@@ -189,19 +179,19 @@ def _is_going(has_ended: Callable[[], bool], deadline: float) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--students", type=int, default=30)
-    parser.add_argument("--rounds", type=int, default=8)
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
-    if options.students < 2 or options.rounds < 3:
-        parser.error("it takes at least 2 students and 3 rounds")
-    cache = _CACHE_MB_EACH * options.students
-    limits = {"LDLAB_CACHE_MB": f"{cache:g}", "LDLAB_MAX_SECONDS": str(_SOLVE_SECONDS)}
+    if options.students < 2:
+        parser.error("it takes at least 2 students")
+    limits = {"LDLAB_MAX_SECONDS": str(_SOLVE_SECONDS)}
     with serving(env=limits) as server, sync_playwright() as playwright:
         browser = launch(playwright)
         given = " and ".join(f"{name}={value}" for name, value in limits.items())
         print(f"{setting(browser)}{options.students} windows, with {given}.\n", flush=True)
         try:
             students = [Student(browser, server.url, seat) for seat in range(options.students)]
-            faults = memory_rounds(students, server, options.rounds) + long_solves(students)
+            rounds_together(students, server, options.rounds)
+            faults = long_solves(students)
         except Exception as error:
             error.add_note(f"The server's log:\n{server.log()}")
             raise

@@ -5,7 +5,9 @@ calls, waits a whole switch interval to get back in. Left alone, one long solve 
 every other page many times slower, and not just twice.
 """
 
+import ctypes
 import gc
+import platform
 import sys
 import time
 from collections.abc import Iterator
@@ -23,6 +25,7 @@ _URGENT_SECONDS = 1.0
 _TURN_SECONDS = 0.005
 # All the long solves together get one turn after each pause, so that they do not starve.
 _PAUSE_SECONDS = 0.04
+_M_ARENA_MAX = -8
 
 _changed = Condition()
 _pages: dict[int, float] = {}
@@ -38,6 +41,9 @@ def prepare_server() -> None:
         library.set_num_threads(min(library.num_threads, hosting.THREADS))
     # Or every full collection would stop everybody to look through the modules.
     gc.freeze()
+    # Each rerun has a new thread, and glibc would spread those over heaps that each keep growing.
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 @contextmanager
